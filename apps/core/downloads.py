@@ -1,0 +1,27 @@
+"""Files for the browser to save."""
+
+import re
+from collections.abc import Sequence
+
+from django.http import Http404, HttpResponse
+from django.utils.http import content_disposition_header
+
+from apps.core.tables.writing import Export, csv_bytes, xlsx_bytes
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def download(content: bytes | str, name: str, content_type: str) -> HttpResponse:
+    safe_name = re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]+', "_", name)[-150:]
+    response = HttpResponse(content, content_type=content_type)
+    response["Content-Disposition"] = content_disposition_header(True, safe_name) or "attachment"
+    return response
+
+
+def table_download(name: str, file_format: str, sheets: Sequence[Export]) -> HttpResponse:
+    """An xlsx file of all the sheets, or a CSV file of the first."""
+    if file_format == "xlsx":
+        return download(xlsx_bytes(sheets), f"{name}.xlsx", XLSX)
+    if file_format == "csv":
+        return download(csv_bytes(sheets[0]), f"{name}.csv", "text/csv; charset=utf-8")
+    raise Http404

@@ -1,0 +1,72 @@
+"""How an upper app adds to a lower app's pages: links and panels, declared in its `extensions.py`."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from django.http import HttpRequest
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString, mark_safe
+
+
+class Section(StrEnum):
+    """Where a link goes: the top bar, or a group in the project sidebar, in this order."""
+
+    SITE = "site"
+    TOP = ""
+    WORK = "Log"
+    RELIABILITY = "Reliability"
+    IMPROVE = "Quality"
+    PROJECT = "Project"
+
+
+@dataclass(frozen=True)
+class Link:
+    section: Section
+    label: str
+    route: str
+    order: int
+    managers_only: bool = False
+
+
+@dataclass(frozen=True)
+class Panel:
+    template: str
+    order: int
+    context: Callable[..., dict[str, Any] | None]
+
+
+LINKS: list[Link] = []
+_PANELS: defaultdict[str, list[Panel]] = defaultdict(list)
+
+PanelContext = Callable[..., dict[str, Any] | None]
+
+
+def add_link(section: Section, label: str, route: str, order: int, *, managers_only: bool = False) -> None:
+    """Sidebar routes take the project's slug; top-bar routes take nothing."""
+    LINKS.append(Link(section, label, route, order, managers_only))
+    LINKS.sort(key=lambda link: (list(Section).index(link.section), link.order))
+
+
+def panel(slot: str, template: str, order: int = 50) -> Callable[[PanelContext], PanelContext]:
+    """Fill a page's `{% panels slot ... %}`. The function takes the request and the slot's arguments,
+    and returns the template's context, or None to show nothing."""
+
+    def register(context: PanelContext) -> PanelContext:
+        _PANELS[slot].append(Panel(template, order, context))
+        _PANELS[slot].sort(key=lambda entry: entry.order)
+        return context
+
+    return register
+
+
+def render_panels(slot: str, request: HttpRequest, **arguments: Any) -> SafeString:
+    return mark_safe(
+        "".join(
+            render_to_string(entry.template, arguments | context, request)
+            for entry in _PANELS[slot]
+            if (context := entry.context(request, **arguments)) is not None
+        )
+    )

@@ -1,0 +1,78 @@
+"""Tags and filters that every template has without loading them."""
+
+from itertools import groupby
+from typing import Any
+
+from django import template
+from django.template.context import RequestContext
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+
+from apps.core import formatting
+from apps.core.charts import Chart
+from apps.core.registry import LINKS, Section, render_panels
+
+register = template.Library()
+
+_STATUS_MARKS = {"good": "✓", "warning": "!", "bad": "✕", "unknown": "?", "neutral": "•"}
+
+
+def _number(value: Any) -> float | None:
+    return None if value in (None, "") else float(value)
+
+
+@register.filter
+def sig(value: Any, digits: int = 3) -> str:
+    return formatting.significant(_number(value), digits)
+
+
+@register.filter
+def percent(share: Any) -> str:
+    return formatting.percent(_number(share))
+
+
+@register.filter
+def chance(probability: Any) -> str:
+    return formatting.chance(_number(probability))
+
+
+@register.simple_tag
+def status(tone: str, label: str) -> SafeString:
+    """A badge whose mark and words say what its colour does."""
+    return format_html(
+        '<span class="status status-{}"><span aria-hidden="true">{}</span> {}</span>',
+        tone,
+        _STATUS_MARKS[tone],
+        label,
+    )
+
+
+@register.inclusion_tag("core/chart.html")
+def chart(chart: Chart) -> dict[str, Any]:
+    return {"chart": chart}
+
+
+@register.simple_tag(takes_context=True)
+def panels(context: RequestContext, slot: str, **arguments: Any) -> SafeString:
+    return render_panels(slot, context["request"], **arguments)
+
+
+@register.simple_tag(takes_context=True)
+def navigation(context: RequestContext, project: Any = None) -> list[tuple[str, list[dict[str, Any]]]]:
+    """The top bar's links or, given a project, its sidebar's, by section."""
+    links: list[dict[str, Any]] = [
+        {
+            "section": link.section,
+            "label": link.label,
+            "url": reverse(link.route, args=[project.slug] if project else []),
+        }
+        for link in LINKS
+        if (link.section is Section.SITE) == (project is None)
+        and (not link.managers_only or project.can_manage)
+    ]
+    path = context["request"].path
+    here = [link for link in links if path.startswith(link["url"]) and (link["url"] != "/" or path == "/")]
+    if here:
+        max(here, key=lambda link: len(link["url"]))["current"] = True
+    return [(section, list(group)) for section, group in groupby(links, key=lambda link: link["section"])]

@@ -1,0 +1,5 @@
+import sys
+
+from srelsite.cli import main
+
+sys.exit(main())

@@ -1,0 +1,9 @@
+import os
+
+from django.core.wsgi import get_wsgi_application
+from django.urls import get_resolver
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "srelsite.settings")
+application = get_wsgi_application()
+# Import every view before the server forks, so that workers share the memory and the first page is quick.
+get_resolver().check()
