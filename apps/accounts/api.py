@@ -1,0 +1,95 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, mixins, permissions, serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.accounts import services
+from apps.accounts.models import ApiToken, User, signed_in
+from apps.core.api import ValidatedModelSerializer
+
+
+class IsAdministrator(permissions.BasePermission):
+    def has_permission(self, request: Request, view: Any) -> bool:
+        return request.user.is_authenticated and request.user.is_superuser
+
+
+class ProfileSerializer(ValidatedModelSerializer[User]):
+    administrator = serializers.BooleanField(source="is_superuser", read_only=True)
+
+    class Meta:
+        model = User
+        fields = ["id", "username", "first_name", "last_name", "email", "time_zone", "administrator"]
+        read_only_fields = ["username"]
+
+
+class UserSerializer(ValidatedModelSerializer[User]):
+    administrator = serializers.BooleanField(source="is_superuser", required=False)
+    active = serializers.BooleanField(source="is_active", default=True)
+
+    class Meta:
+        model = User
+        fields = [*ProfileSerializer.Meta.fields, "active"]
+
+    def store(self, instance: User) -> None:
+        services.save_user(instance)
+
+
+class PasswordLinkSerializer(serializers.Serializer[Any]):
+    link = serializers.URLField()
+
+
+class TokenSerializer(serializers.ModelSerializer[ApiToken]):
+    class Meta:
+        model = ApiToken
+        fields = ["id", "name", "hint", "created_at", "last_used_at"]
+
+
+class NewTokenSerializer(TokenSerializer):
+    token = serializers.CharField(help_text="Shown once.")
+
+    class Meta(TokenSerializer.Meta):
+        fields = [*TokenSerializer.Meta.fields, "token"]
+
+
+class ProfileView(generics.RetrieveUpdateAPIView[User]):
+    """The user whom the token belongs to."""
+
+    serializer_class = ProfileSerializer
+
+    def get_object(self) -> User:
+        return signed_in(self.request)
+
+
+class UserViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.ReadOnlyModelViewSet[User]):
+    """Users, for administrators. Set `active` to false to remove someone."""
+
+    queryset = User.objects.all()
+    serializer_class = UserSerializer
+    permission_classes = [IsAdministrator]
+
+    @extend_schema(request=None, responses=PasswordLinkSerializer)
+    @action(detail=True, methods=["post"], url_path="password-link")
+    def password_link(self, request: Request, pk: str) -> Response:
+        """A link at which the user sets a password. It works once, for three days."""
+        return Response({"link": request.build_absolute_uri(services.password_link(self.get_object()))})
+
+
+class TokenViewSet(mixins.ListModelMixin, mixins.DestroyModelMixin, viewsets.GenericViewSet[ApiToken]):
+    """Your own API tokens. Deleting one revokes it."""
+
+    queryset = ApiToken.objects.none()
+    serializer_class = TokenSerializer
+
+    def get_queryset(self) -> QuerySet[ApiToken]:
+        return ApiToken.objects.filter(user_id=self.request.user.pk or 0)
+
+    @extend_schema(responses={201: NewTokenSerializer})
+    def create(self, request: Request) -> Response:
+        serializer = self.get_serializer(data=request.data)
+        serializer.is_valid(raise_exception=True)
+        new = services.create_token(signed_in(request), serializer.validated_data["name"])
+        return Response({**TokenSerializer(new.token).data, "token": new.secret}, status=201)

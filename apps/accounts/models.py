@@ -1,0 +1,61 @@
+import hashlib
+from typing import cast
+from zoneinfo import ZoneInfo
+
+from django.contrib.auth.models import AbstractUser
+from django.db import models
+from django.db.models.functions import Lower
+from django.http import HttpRequest
+from rest_framework.request import Request
+
+from apps.core.forms import validate_time_zone
+
+
+class User(AbstractUser):
+    """`is_superuser` marks an administrator. Users are deactivated, never deleted, so their work stays."""
+
+    time_zone = models.CharField(
+        max_length=64, default="UTC", validators=[validate_time_zone], help_text="Times are shown in it."
+    )
+
+    class Meta:
+        ordering = ["username"]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("username"),
+                name="username_in_any_case",
+                violation_error_message="That username is taken.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.get_full_name() or self.username
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+
+def signed_in(request: HttpRequest | Request) -> User:
+    """The user of a request that the middleware or the API has already authenticated."""
+    return cast(User, request.user)
+
+
+class ApiToken(models.Model):
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=100, help_text="What will use it, such as “CI server”.")
+    hint = models.CharField(max_length=12, editable=False, help_text="The token's first characters.")
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+    last_used_at = models.DateTimeField(null=True, editable=False)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @staticmethod
+    def digest_of(secret: str) -> str:
+        # A token is 256 random bits, so a slow password hash would add nothing.
+        return hashlib.sha256(secret.encode()).hexdigest()

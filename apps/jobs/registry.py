@@ -1,0 +1,35 @@
+"""The kinds of background work. An app declares its own in `tasks.py`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from apps.jobs.running import JobRun
+
+Handler = Callable[["JobRun"], None]
+
+
+class Queue(StrEnum):
+    QUICK = "quick"
+    LONG = "long"
+
+
+@dataclass(frozen=True)
+class JobKind:
+    handler: Handler
+    queue: Queue
+
+
+KINDS: dict[str, JobKind] = {}
+
+
+def job_kind(name: str, queue: Queue = Queue.QUICK) -> Callable[[Handler], Handler]:
+    """A handler may be started again after a crash, so it makes its writes inside `run.completing()`."""
+
+    def register(handler: Handler) -> Handler:
+        KINDS[name] = JobKind(handler, queue)
+        return handler
+
+    return register

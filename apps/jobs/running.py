@@ -1,0 +1,112 @@
+"""Runs a job exactly once, however many messages name it and whichever workers die."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from django.conf import settings
+from django.db import DatabaseError, connection, transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from apps.core.errors import InputError
+from apps.jobs.models import Job
+from apps.jobs.registry import KINDS
+
+logger = logging.getLogger(__name__)
+
+_SECONDS_BETWEEN_REPORTS = 0.25
+
+
+class JobStoppedError(Exception):
+    """The job was cancelled, or handed to another worker."""
+
+
+class JobRun:
+    """One attempt at a job, as its handler sees it."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self._last_report = 0.0
+
+    def report(self, progress: float, step: str = "") -> None:
+        """Show progress, from 0 to 1. This is also where a cancelled job stops."""
+        if time.monotonic() - self._last_report >= _SECONDS_BETWEEN_REPORTS:
+            self._last_report = time.monotonic()
+            self._update(progress=progress, step=step[:200])
+
+    @contextmanager
+    def completing(self, result: Any = None) -> Iterator[None]:
+        """The writes inside commit together with the job's completion, or not at all."""
+        with transaction.atomic():
+            self._update(
+                status=Job.Status.DONE, progress=1, step="", result=result, finished_at=timezone.now()
+            )
+            yield
+
+    def fail(self, error: str, result: Any = None) -> None:
+        self.own_row().update(
+            status=Job.Status.FAILED, error=error, result=result, finished_at=timezone.now()
+        )
+
+    def own_row(self) -> QuerySet[Job]:
+        return Job.objects.filter(pk=self.job.pk, status=Job.Status.RUNNING, attempt=self.job.attempt)
+
+    def _update(self, **values: Any) -> None:
+        if not self.own_row().update(signalled_at=timezone.now(), **values):
+            raise JobStoppedError
+
+
+def run_job(job_id: int) -> None:
+    job = _claim(job_id)
+    if job is None:
+        return
+    run = JobRun(job)
+    try:
+        with _heartbeat(run):
+            KINDS[job.kind].handler(run)
+        # For a handler with nothing to write; after one that completed or failed the job, this stops.
+        with run.completing():
+            pass
+    except JobStoppedError:
+        pass
+    except InputError as error:
+        run.fail(error.message)
+    except Exception as error:
+        logger.exception("Job %s failed", job.pk)
+        run.fail(
+            f"SRel met an unexpected problem ({type(error).__name__}). The server's log has the details."
+        )
+
+
+def _claim(job_id: int) -> Job | None:
+    waiting = Job.objects.filter(pk=job_id, status=Job.Status.QUEUED)
+    job = waiting.select_related("project", "started_by").first()
+    if job is None:
+        return None
+    claim = {"status": Job.Status.RUNNING, "attempt": job.attempt + 1, "signalled_at": timezone.now()}
+    if not waiting.filter(attempt=job.attempt).update(**claim):
+        return None
+    job.attempt += 1
+    return job
+
+
+@contextmanager
+def _heartbeat(run: JobRun) -> Iterator[None]:
+    """Shows the sweep that this worker lives, even through a step that reports nothing."""
+    finished = threading.Event()
+
+    def beat() -> None:
+        while not finished.wait(settings.JOB_LOST_AFTER_SECONDS / 5):
+            with suppress(DatabaseError):
+                run.own_row().update(signalled_at=timezone.now())
+            connection.close()
+
+    threading.Thread(target=beat, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()

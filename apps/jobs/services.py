@@ -1,0 +1,86 @@
+import logging
+from datetime import timedelta
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+from kombu.exceptions import OperationalError
+
+from apps.accounts.models import User
+from apps.core.errors import InputError
+from apps.jobs.models import Job
+from apps.jobs.registry import KINDS
+from apps.projects.models import Project
+from srelsite.celery import app
+
+logger = logging.getLogger(__name__)
+
+TASK_NAME = "srel.run_job"
+
+
+@transaction.atomic
+def enqueue(
+    kind: str,
+    project: Project,
+    label: str,
+    *,
+    arguments: dict[str, Any] | None = None,
+    subject: str = "",
+    page: str = "",
+    user: User | None = None,
+    delay: float = 0,
+) -> Job:
+    """Queue work for after the commit. A job that still waits for the same `subject` serves for this one
+    too, so with a `delay` a burst of changes runs once."""
+    due_at = timezone.now() + timedelta(seconds=delay)
+    same = Job.objects.filter(project=project, kind=kind, subject=subject, status=Job.Status.QUEUED)
+    # The lock keeps a worker from claiming the waiting job until the caller's change is committed.
+    job = same.select_for_update().first() if subject else None
+    if job and job.due_at <= due_at:
+        return job
+    if job is None:
+        job = Job(project=project, kind=kind, subject=subject, arguments=arguments or {})
+    job.label, job.page, job.started_by = label[:300], page, user
+    job.due_at = job.signalled_at = due_at
+    job.save()
+    transaction.on_commit(lambda: wake_worker(job))
+    return job
+
+
+def wake_worker(job: Job) -> bool:
+    """Send the message. If the broker is down the row still stands, and the sweep sends it later."""
+    wait = (job.due_at - timezone.now()).total_seconds()
+    try:
+        with app.connection_for_write(transport_options={"max_retries": 0}) as connection:
+            app.send_task(
+                TASK_NAME,
+                [job.pk],
+                queue=KINDS[job.kind].queue.value,
+                countdown=wait if wait > 0 else None,
+                connection=connection,
+                ignore_result=True,
+            )
+    except (OperationalError, OSError) as error:
+        logger.warning("The broker did not take job %s, which will be sent again: %s", job.pk, error)
+        return False
+    return True
+
+
+def cancel(job: Job) -> None:
+    if not _move(job, Job.ACTIVE, status=Job.Status.CANCELLED, finished_at=timezone.now()):
+        raise InputError(f"This job is already {job.status}.")
+
+
+def retry(job: Job) -> None:
+    now = timezone.now()
+    fresh = {"progress": 0, "step": "", "error": "", "result": None, "losses": 0, "finished_at": None}
+    ended = (Job.Status.FAILED, Job.Status.CANCELLED)
+    if not _move(job, ended, status=Job.Status.QUEUED, due_at=now, signalled_at=now, **fresh):
+        raise InputError(f"This job is {job.status}; only a failed or cancelled one can be tried again.")
+    transaction.on_commit(lambda: wake_worker(job))
+
+
+def _move(job: Job, sources: tuple[Job.Status, ...], **values: Any) -> bool:
+    moved = Job.objects.filter(pk=job.pk, status__in=sources).update(**values)
+    job.refresh_from_db()
+    return bool(moved)

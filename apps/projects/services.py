@@ -1,0 +1,93 @@
+import shutil
+from datetime import timedelta
+from operator import attrgetter
+from pathlib import Path
+
+from django.conf import settings
+from django.core.files.base import ContentFile
+from django.db import transaction
+from django.utils import timezone
+
+from apps.accounts.models import User
+from apps.core.errors import InputError
+from apps.projects.models import Membership, Phase, Project, Role, Scoped, Upload
+from apps.projects.signals import announce, project_created
+
+DEFAULT_PHASES = [
+    ("Requirements", Phase.Stage.DEVELOPMENT),
+    ("Design", Phase.Stage.DEVELOPMENT),
+    ("Code", Phase.Stage.DEVELOPMENT),
+    ("Unit test", Phase.Stage.TEST),
+    ("Integration test", Phase.Stage.TEST),
+    ("System test", Phase.Stage.TEST),
+    ("Field", Phase.Stage.FIELD),
+]
+UPLOADS_KEPT_FOR = timedelta(days=2)
+
+
+@transaction.atomic
+def create_project(project: Project, manager: User | None) -> Project:
+    project.save()
+    if manager:
+        Membership.objects.create(project=project, user=manager, role=Role.MANAGER)
+        project.role = Role.MANAGER
+    Phase.objects.bulk_create(
+        Phase(project=project, name=name, stage=stage, position=10 * number)
+        for number, (name, stage) in enumerate(DEFAULT_PHASES, 1)
+    )
+    project_created.send(Project, project=project)
+    return project
+
+
+@transaction.atomic
+def delete_project(project: Project) -> None:
+    uploads = Path(settings.MEDIA_ROOT) / str(project.pk)
+    project.delete()
+    transaction.on_commit(lambda: shutil.rmtree(uploads, ignore_errors=True))
+
+
+def project_id_of(row: Scoped) -> int:
+    path = row.project_path
+    return int(attrgetter(path if path == "pk" else f"{path.replace('__', '.')}_id")(row))
+
+
+def save_row(row: Scoped) -> None:
+    """The write for rows that have no rules beyond their model's."""
+    row.save()
+    announce(type(row), project_id_of(row))
+
+
+def delete_row(row: Scoped) -> None:
+    project_id = project_id_of(row)
+    row.delete()
+    announce(type(row), project_id)
+
+
+@transaction.atomic
+def save_membership(membership: Membership) -> None:
+    _keep_a_manager(membership, staying=membership.role == Role.MANAGER)
+    membership.save()
+
+
+@transaction.atomic
+def remove_membership(membership: Membership) -> None:
+    _keep_a_manager(membership, staying=False)
+    membership.delete()
+
+
+def _keep_a_manager(membership: Membership, *, staying: bool) -> None:
+    managers = Membership.objects.filter(project=membership.project, role=Role.MANAGER).order_by("pk")
+    if not staying and [row.pk for row in managers.select_for_update()] == [membership.pk]:
+        raise InputError("A project needs a manager. Make someone else one first.")
+
+
+def stage_upload(project: Project, owner: User | None, name: str, content: bytes) -> Upload:
+    for abandoned in Upload.objects.filter(created_at__lt=timezone.now() - UPLOADS_KEPT_FOR):
+        discard_upload(abandoned)
+    file = ContentFile(content, name="upload")
+    return Upload.objects.create(project=project, owner=owner, name=name[:255], file=file)
+
+
+def discard_upload(upload: Upload) -> None:
+    upload.delete()
+    transaction.on_commit(lambda: upload.file.delete(save=False))
