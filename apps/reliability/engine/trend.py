@@ -1,0 +1,42 @@
+"""The Laplace test: do failures crowd toward the start of the record, or toward its end?"""
+
+from typing import Any
+
+import numpy as np
+
+from apps.reliability.engine.data import Array, FailureData
+
+SIGNIFICANT = 1.96  # two-sided, at 5 %
+
+
+def laplace_series(data: FailureData) -> Array:
+    """The factor as it stood at each failure or interval; NaN where it is undefined."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        at = data.at / data.end
+        if data.kind == "times":
+            earlier = np.arange(at.size)
+            return np.asarray(((np.cumsum(at) - at) / earlier - at / 2) * np.sqrt(12 * earlier) / at)
+        # At a constant rate a failure's interval has its midpoint at T/2 on average, with this variance.
+        lengths = np.diff(at, prepend=0)
+        middles = at - lengths / 2
+        variance = (at**2 - np.cumsum(lengths**3) / at) / 12
+        variance[:1] = np.nan
+        seen = np.cumsum(data.counts)
+        return np.asarray((np.cumsum(data.counts * middles) - seen * at / 2) / np.sqrt(seen * variance))
+
+
+def laplace(data: FailureData) -> float | None:
+    if not data.failures or data.end <= 0:
+        return None
+    if data.kind == "times" and data.end > data.at[-1]:
+        factor = (data.at.mean() / data.end - 0.5) * np.sqrt(12 * data.failures)
+    else:
+        factor = laplace_series(data)[-1]
+    return float(factor) if np.isfinite(factor) else None
+
+
+def trend(data: FailureData) -> dict[str, Any]:
+    factor = laplace(data)
+    if factor is None or abs(factor) < SIGNIFICANT:
+        return {"laplace": factor, "verdict": "stable"}
+    return {"laplace": factor, "verdict": "growth" if factor < 0 else "decay"}

@@ -1,0 +1,97 @@
+from typing import Any
+
+from django.db import transaction
+
+from apps.accounts.models import User
+from apps.core.errors import InputError
+from apps.jobs.models import Job
+from apps.jobs.running import JobRun
+from apps.jobs.services import enqueue
+from apps.projects.signals import announce
+from apps.reliability.engine import ENGINE_VERSION
+from apps.reliability.engine.analysis import analyse
+from apps.reliability.models import Analysis, Dataset
+from apps.reliability.reading import Reading
+
+ANALYSES_KEPT = 10
+_ANALYSED_FIELDS = {"stored_data", "severities", "objective", "options"}
+
+
+def fields_from(reading: Reading) -> dict[str, Any]:
+    return {
+        "stored_data": reading.data.to_json(),
+        "severities": reading.severities,
+        "started_at": reading.started_at,
+        "unit": reading.unit,
+    }
+
+
+@transaction.atomic
+def create_dataset(dataset: Dataset, user: User | None) -> Dataset:
+    dataset.engine_settings()
+    dataset.created_by = user
+    dataset.save()
+    request_analysis(dataset, user)
+    announce(Dataset, dataset.project_id)
+    return dataset
+
+
+@transaction.atomic
+def change_dataset(
+    dataset: Dataset, user: User | None, changes: dict[str, Any], *, seen_revision: int | None = None
+) -> Dataset:
+    """Apply the changes to the stored row, and analyse again if they call for it.
+    With `seen_revision`, refuse if someone else has changed the data since."""
+    current = Dataset.objects.select_for_update().get(pk=dataset.pk)
+    changed = {name for name, value in changes.items() if getattr(current, name) != value}
+    if seen_revision is not None and seen_revision != current.revision:
+        raise InputError(
+            "Someone changed this data set while you were editing. Save again to replace their rows."
+        )
+    for name in changed:
+        setattr(current, name, changes[name])
+    current.engine_settings()
+    current.revision += bool(changed & _ANALYSED_FIELDS)
+    current.save(update_fields=[*changed, "revision"])
+    if changed & _ANALYSED_FIELDS:
+        request_analysis(current, user)
+    announce(Dataset, current.project_id)
+    return current
+
+
+def request_analysis(dataset: Dataset, user: User | None, delay: float = 0) -> Job:
+    return enqueue(
+        "analysis",
+        dataset.project,
+        f"Analysis of {dataset}",
+        arguments={"dataset": dataset.pk},
+        subject=dataset.job_subject,
+        page=dataset.get_absolute_url(),
+        user=user,
+        delay=delay,
+    )
+
+
+def run_analysis(run: JobRun) -> None:
+    datasets = Dataset.objects.in_project(run.job.project).filter(pk=run.job.arguments["dataset"])
+    dataset = datasets.first()
+    if dataset is None:
+        raise InputError("The data set has been deleted.")
+    analysed = analyse(dataset.data, dataset.engine_settings(), run.report)
+    analysed.result["data"]["unit"] = dataset.unit or None
+    with run.completing():
+        if not datasets.select_for_update().exists():
+            return
+        Analysis.objects.create(
+            dataset=dataset,
+            revision=dataset.revision,
+            engine_version=ENGINE_VERSION,
+            stored_data=dataset.stored_data,
+            result=analysed.result,
+            stored_outlook=analysed.outlook and analysed.outlook.to_json(),
+            curves=analysed.curves,
+        )
+        Analysis.objects.filter(
+            pk__in=list(dataset.analyses.values_list("pk", flat=True)[ANALYSES_KEPT:])
+        ).delete()
+        announce(Analysis, dataset.project_id)

@@ -1,0 +1,71 @@
+"""Exposure in words. The engine needs no unit; people would sooner read 3 an hour than 0.000833 a second."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from apps.core.formatting import significant
+
+SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
+_SPELLINGS = {
+    "seconds": "s sec secs second",
+    "minutes": "min mins minute",
+    "hours": "h hr hrs hour",
+    "days": "d day",
+    "weeks": "wk wks week",
+    "months": "month",
+    "years": "yr year",
+}
+KNOWN_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
+UNNAMED = "time units"
+
+
+def tidy_unit(text: str) -> str:
+    text = " ".join(text.split())
+    return KNOWN_UNITS.get(text.casefold(), text)
+
+
+@dataclass(frozen=True)
+class Units:
+    """`name` is the unit that is shown, and `factor` how many of the data's units make one of it."""
+
+    name: str
+    factor: float = 1
+
+    @classmethod
+    def for_data(cls, unit: str, end: float) -> "Units":
+        # Hours are the largest step: a day of testing is rarely 24 of them.
+        if unit in ("seconds", "minutes") and end * SECONDS_IN[unit] >= SECONDS_IN["hours"]:
+            return cls("hours", SECONDS_IN["hours"] / SECONDS_IN[unit])
+        return cls(unit or UNNAMED)
+
+    @property
+    def singular(self) -> str:
+        return self.name.removesuffix("s")
+
+    @property
+    def rate_name(self) -> str:
+        return f"failures per {self.singular}"
+
+    def duration(self, time: float) -> str:
+        number = significant(time / self.factor)
+        return f"{number} {self.singular if number == '1' else self.name}"
+
+    def rate(self, intensity: float) -> str:
+        number = significant(intensity * self.factor)
+        return f"1 failure per {self.singular}" if number == "1" else f"{number} {self.rate_name}"
+
+    def duration_range(self, interval: dict[str, Any]) -> str:
+        return span(interval, 1 / self.factor, self.name)
+
+    def rate_range(self, interval: dict[str, Any]) -> str:
+        return span(interval, self.factor, f"per {self.singular}")
+
+
+def span(interval: dict[str, Any], factor: float = 1, unit: str = "") -> str:
+    """An interval from the engine, in words."""
+    if interval["low"] is None:
+        return "no upper bound"
+    low = significant(interval["low"] * factor)
+    if interval["high"] is None:
+        return f"{low} {unit}".strip() + " or more, with no upper bound"
+    return f"{low} to {significant(interval['high'] * factor)} {unit}".strip()

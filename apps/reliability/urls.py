@@ -1,0 +1,26 @@
+from django.urls import include, path
+
+from apps.projects.scoped_api import ProjectRouter
+from apps.reliability import api
+from apps.reliability.views import datasets, entry
+
+app_name = "reliability"
+in_project = [
+    path("", datasets.DatasetListView.as_view(), name="datasets"),
+    path("new/", entry.SourceView.as_view(), name="add"),
+    path("new/<int:pk>/", entry.PreviewView.as_view(), name="preview"),
+    path("type/", entry.RowsView.as_view(), name="type"),
+    path("<int:pk>/", datasets.DatasetView.as_view(), name="dataset"),
+    path("<int:pk>/rows/", entry.RowsView.as_view(), name="rows"),
+    path("<int:pk>/rows.<slug:file_format>", datasets.ExportView.as_view(), name="export"),
+    path("<int:pk>/edit/", datasets.DatasetEditView.as_view(), name="edit"),
+    path("<int:pk>/delete/", datasets.DatasetDeleteView.as_view(), name="delete"),
+    path("<int:pk>/objective/", datasets.ObjectiveView.as_view(), name="objective"),
+    path("<int:pk>/settings/", datasets.SettingsView.as_view(), name="settings"),
+    path("<int:pk>/analyse/", datasets.AnalyseView.as_view(), name="analyse"),
+]
+urlpatterns = [path("projects/<slug:project>/datasets/", include(in_project))]
+
+router = ProjectRouter()
+router.register("datasets", api.DatasetViewSet)
+api_urlpatterns = router.urls

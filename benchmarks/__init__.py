@@ -1,0 +1,1 @@
+"""Speed and memory figures. Each module has a `main()` that prints its own."""

@@ -1,0 +1,134 @@
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+from kombu.exceptions import OperationalError
+
+from apps.core.errors import InputError
+from apps.jobs import recovery, services
+from apps.jobs.models import Job
+from apps.jobs.registry import KINDS, JobKind, Queue
+from apps.jobs.running import run_job
+from apps.projects.models import Component
+
+
+@pytest.fixture
+def queue(project, monkeypatch):
+    """`queue(before)` is a job that calls `before(run)` and then writes one component."""
+
+    def make(before=lambda run: None, **options):
+        def handler(run):
+            before(run)
+            with run.completing({"made": 1}):
+                Component.objects.create(project=project, name=f"Made {Component.objects.count()}")
+
+        monkeypatch.setitem(KINDS, "test", JobKind(handler, Queue.QUICK))
+        return services.enqueue("test", project, "Test job", **options)
+
+    return make
+
+
+@pytest.fixture
+def messages_sent(monkeypatch):
+    sent = []
+    monkeypatch.setattr(services.app, "send_task", lambda name, arguments, **options: sent.extend(arguments))
+    return sent
+
+
+def stored(job):
+    return Job.objects.get(pk=job.pk)
+
+
+def fall_silent():
+    Job.objects.update(signalled_at=timezone.now() - timedelta(minutes=5))
+
+
+def test_a_job_is_sent_after_commit_and_runs_once_for_two_messages(
+    queue, messages_sent, django_capture_on_commit_callbacks
+):
+    with django_capture_on_commit_callbacks(execute=True):
+        job = queue()
+        assert messages_sent == []
+    assert messages_sent == [job.pk]
+    run_job(job.pk)
+    run_job(job.pk)
+    assert (stored(job).status, stored(job).result, Component.objects.count()) == ("done", {"made": 1}, 1)
+
+
+def test_progress_is_shown_while_it_runs(queue, cast, as_user):
+    pages = []
+
+    def look(run):
+        run.report(0.4, "counting")
+        pages.append(as_user(cast.viewer).get(f"/projects/apollo/jobs/{run.job.pk}/progress/").text)
+
+    job = queue(look)
+    run_job(job.pk)
+    assert "counting" in pages[0] and 'value="0.400"' in pages[0]
+    assert as_user(cast.viewer).get(f"/projects/apollo/jobs/{job.pk}/progress/")["HX-Refresh"] == "true"
+
+
+def test_a_job_cancelled_midway_writes_nothing(queue):
+    job = queue(lambda run: services.cancel(stored(run.job)))
+    run_job(job.pk)
+    assert (stored(job).status, Component.objects.count()) == ("cancelled", 0)
+
+
+@pytest.mark.parametrize(
+    ("error", "shown"), [(InputError("Row 3 is wrong."), "Row 3 is wrong."), (KeyError("x"), "KeyError")]
+)
+def test_a_failure_is_visible_and_can_be_retried(queue, cast, as_user, api, error, shown):
+    def fail_once(run):
+        if run.job.attempt == 1:
+            raise error
+
+    job = queue(fail_once)
+    run_job(job.pk)
+    assert shown in as_user(cast.viewer).get(job.get_absolute_url()).text
+    assert api(cast.member).post(f"/api/v1/projects/apollo/jobs/{job.pk}/retry/").json()["status"] == "queued"
+    run_job(job.pk)
+    assert (stored(job).status, stored(job).error) == ("done", "")
+    assert api(cast.member).post(f"/api/v1/projects/apollo/jobs/{job.pk}/cancel/").status_code == 400
+
+
+def test_a_worker_taken_for_lost_cannot_write_after_its_successor(queue, messages_sent):
+    def stall_once(run):
+        if run.job.attempt == 1:
+            fall_silent()
+            recovery.sweep()
+            run_job(run.job.pk)
+
+    run_job(queue(stall_once).pk)
+    assert Component.objects.count() == 1
+
+
+def test_a_job_that_keeps_losing_its_worker_fails_in_the_end(queue, messages_sent):
+    job = queue()
+    for _ in range(recovery.MOST_LOSSES + 1):
+        Job.objects.update(status="running")
+        fall_silent()
+        recovery.sweep()
+    assert stored(job).status == "failed"
+    assert len(messages_sent) == recovery.MOST_LOSSES
+
+
+def test_a_job_outlives_a_broker_that_is_down(
+    queue, messages_sent, monkeypatch, django_capture_on_commit_callbacks
+):
+    def refuse(*args, **kwargs):
+        raise OperationalError("down")
+
+    with monkeypatch.context() as outage, django_capture_on_commit_callbacks(execute=True):
+        outage.setattr(services.app, "send_task", refuse)
+        job = queue()
+    recovery.sweep()
+    assert messages_sent == []
+    fall_silent()
+    recovery.sweep()
+    assert messages_sent == [job.pk]
+
+
+def test_a_burst_for_one_subject_makes_one_job(queue):
+    first = queue(subject="a", delay=60)
+    assert queue(subject="a", delay=60).pk == first.pk != queue(subject="b").pk
+    assert queue(subject="a").due_at <= timezone.now()

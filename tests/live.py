@@ -1,0 +1,150 @@
+"""Real `srel` processes, and Chromium."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PATIENCE_SECONDS = 180  # only a bound on a hang; no test measures speed
+CHROMIUM_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+
+
+def unavailable(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def wait_for(condition, what):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline, f"Gave up waiting for {what}"
+        time.sleep(0.1)
+    return outcome
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+class Installation:
+    """A data directory, and the `srel` command pointed at it."""
+
+    def __init__(self, folder, **environment):
+        self.folder = Path(folder)
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.log = self.folder / "serve.log"
+        self.server = None
+        own = ("SREL_", "DJANGO_", "DATABASE_URL")
+        self.environment = {name: value for name, value in os.environ.items() if not name.startswith(own)}
+        self.environment |= {
+            "SREL_DATA_DIR": str(self.folder / "data"),
+            "PYTHONPATH": str(ROOT),
+            **environment,
+        }
+
+    def run(self, *arguments):
+        command = [sys.executable, "-m", "srelsite", *map(str, arguments)]
+        return subprocess.run(
+            command, env=self.environment, capture_output=True, text=True, timeout=PATIENCE_SECONDS
+        )
+
+    def serve(self, *arguments):
+        with self.log.open("w") as log:
+            self.server = subprocess.Popen(
+                [sys.executable, "-m", "srelsite", "serve", "--port", str(self.port), *arguments],
+                env=self.environment,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        wait_for(self._healthy, "the server")
+        return self
+
+    def stop(self):
+        if self.server:
+            self.server.terminate()
+            self.server.wait(PATIENCE_SECONDS)
+
+    @property
+    def printed_password(self):
+        return re.search(r"password: (\S+)", self.log.read_text())[1]
+
+    def _healthy(self):
+        assert self.server.poll() is None, self.log.read_text()
+        try:
+            return urllib.request.urlopen(f"{self.url}/healthz", timeout=2).status == 200
+        except OSError:
+            return False
+
+
+@pytest.fixture
+def installation(tmp_path):
+    installation = Installation(tmp_path)
+    yield installation
+    installation.stop()
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """One `srel serve --demo` for all browser tests. A test that writes makes its own project."""
+    installation = Installation(tmp_path_factory.mktemp("site"))
+    try:
+        yield installation.serve("--demo")
+    finally:
+        installation.stop()
+
+
+@pytest.fixture
+def open_page(site):
+    """`open_page()` is a tab signed in as admin; `open_page(None)` is signed out. Console errors fail the test."""
+    from playwright.sync_api import expect, sync_playwright
+
+    names = (os.environ.get("SREL_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    executable = next(filter(None, map(shutil.which, names)), None)
+    if not executable:
+        unavailable("Chromium is not installed. Put it on the PATH, or set SREL_CHROMIUM.")
+    expect.set_options(timeout=PATIENCE_SECONDS * 1000 / 2)
+    problems = []
+    # Playwright runs an event loop, in which Django refuses queries, so it must not outlive its test.
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=executable, args=CHROMIUM_FLAGS)
+
+        def open_tab(username="admin", password=None, **context_options):
+            page = browser.new_context(base_url=site.url, **context_options).new_page()
+            page.set_default_timeout(PATIENCE_SECONDS * 1000 / 2)
+            page.on("pageerror", lambda error: problems.append(str(error)))
+            page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+            if username:
+                page.goto("/accounts/login/")
+                page.get_by_label("Username").fill(username)
+                page.get_by_label("Password").fill(password or site.printed_password)
+                page.get_by_role("button", name="Sign in").click()
+                page.wait_for_url(f"{site.url}/")
+            return page
+
+        yield open_tab
+        browser.close()
+    assert problems == []
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"site", "installation"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.processes)
+        if "site" in item.fixturenames:  # on one test process, so that one server is enough
+            item.add_marker(pytest.mark.xdist_group("site"))
