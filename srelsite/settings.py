@@ -38,7 +38,18 @@ SREL_APPS = [
     "apps.accounts",
     "apps.projects",
     "apps.jobs",
+    "apps.calculators",
+    "apps.actions",
+    "apps.defects",
+    "apps.inspections",
+    "apps.testruns",
     "apps.reliability",
+    "apps.measures",
+    "apps.causal",
+    "apps.planning",
+    "apps.quality",
+    "apps.assessments",
+    "apps.readiness",
 ]
 INSTALLED_APPS = [
     *SREL_APPS,
