@@ -1,6 +1,7 @@
 """Finds jobs whose worker or message was lost. Every `srel worker` and `srel serve` does this."""
 
 import logging
+import time
 from datetime import timedelta
 
 from django.conf import settings
@@ -8,6 +9,7 @@ from django.db import DatabaseError, connection
 from django.utils import timezone
 
 from apps.jobs.models import Job
+from apps.jobs.registry import CHORES, periodic
 from apps.jobs.services import wake_worker
 
 logger = logging.getLogger(__name__)
@@ -16,6 +18,7 @@ MOST_LOSSES = 3  # a job that keeps killing its worker must not do so for ever
 _MOST_AT_ONCE = 50
 
 
+@periodic(seconds=1)
 def sweep() -> None:
     now = timezone.now()
     cutoff = now - timedelta(seconds=settings.JOB_LOST_AFTER_SECONDS)
@@ -32,9 +35,16 @@ def sweep() -> None:
             return
 
 
-def sweep_safely() -> None:
-    try:
-        sweep()
-    except DatabaseError as error:
-        logger.warning("Could not look for lost jobs: %s", error)
-        connection.close()
+def do_due_chores() -> None:
+    """One chore's failure stops neither the others nor the process that supervises the workers."""
+    for chore in CHORES:
+        if chore.last_started is not None and time.monotonic() - chore.last_started < chore.seconds:
+            continue
+        chore.last_started = time.monotonic()
+        try:
+            chore.work()
+        except DatabaseError as error:
+            logger.warning("Could not run %s: %s", chore.work.__name__, error)
+            connection.close()
+        except Exception:
+            logger.exception("Could not run %s", chore.work.__name__)

@@ -33,3 +33,24 @@ def job_kind(name: str, queue: Queue = Queue.QUICK) -> Callable[[Handler], Handl
         return handler
 
     return register
+
+
+@dataclass
+class Chore:
+    work: Callable[[], None]
+    seconds: float
+    last_started: float | None = None  # on this process's monotonic clock
+
+
+CHORES: list[Chore] = []
+
+
+def periodic(seconds: float) -> Callable[[Callable[[], None]], Callable[[], None]]:
+    """Every `srel worker` calls the function at this interval, so it must be quick and safe to run twice at
+    once. It should only find what is due, and enqueue it."""
+
+    def register(work: Callable[[], None]) -> Callable[[], None]:
+        CHORES.append(Chore(work, seconds))
+        return work
+
+    return register

@@ -19,8 +19,8 @@ def run(arguments: Namespace) -> int:
     if not os.environ.get("SREL_BASE_URL"):
         os.environ["SREL_BASE_URL"] = address
     startup.open_installation(upgrade=True, demo=arguments.demo, output=sys.stdout)
-    from apps.jobs.recovery import sweep_safely
+    from apps.jobs.recovery import do_due_chores
 
     print(f"SRel is starting at {address}/ (Ctrl-C stops it)", flush=True)
     children = [processes.web_server(listener, arguments.host), *processes.workers()]
-    return processes.supervise(children, sweep_safely)
+    return processes.supervise(children, do_due_chores)

@@ -11,6 +11,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     startup.open_installation()
-    from apps.jobs.recovery import sweep_safely
+    from apps.jobs.recovery import do_due_chores
 
-    return processes.supervise(processes.workers(), sweep_safely)
+    return processes.supervise(processes.workers(), do_due_chores)

@@ -7,7 +7,7 @@ from kombu.exceptions import OperationalError
 from apps.core.errors import InputError
 from apps.jobs import recovery, services
 from apps.jobs.models import Job
-from apps.jobs.registry import KINDS, JobKind, Queue
+from apps.jobs.registry import KINDS, Chore, JobKind, Queue
 from apps.jobs.running import run_job
 from apps.projects.models import Component
 
@@ -132,3 +132,16 @@ def test_a_burst_for_one_subject_makes_one_job(queue):
     first = queue(subject="a", delay=60)
     assert queue(subject="a", delay=60).pk == first.pk != queue(subject="b").pk
     assert queue(subject="a").due_at <= timezone.now()
+
+
+def test_a_chore_runs_when_due_and_one_that_fails_stops_no_other(monkeypatch):
+    calls = []
+    chores = [
+        Chore(lambda: 1 / 0, seconds=0),
+        Chore(lambda: calls.append("often"), seconds=0),
+        Chore(lambda: calls.append("daily"), seconds=86_400),
+    ]
+    monkeypatch.setattr(recovery, "CHORES", chores)
+    recovery.do_due_chores()
+    recovery.do_due_chores()
+    assert calls == ["often", "daily", "often"]
