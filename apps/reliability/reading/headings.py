@@ -3,7 +3,7 @@
 import re
 
 from apps.core.tables import Cell, cell_text, heading_key
-from apps.reliability.units import KNOWN_UNITS
+from apps.core.units import KNOWN_UNITS
 
 _FAULTS = "(?:failure|fault|defect|bug|error)"
 _TOTAL = "(?:cumulative|cumulated|cum|accumulated|total|running total)"

@@ -6,13 +6,13 @@ from apps.core.errors import InputError
 from apps.core.tables import CellError, Limits, Row, Sheet, cell_text, read_sheet
 from apps.core.tables.dates import is_date
 from apps.core.tables.numbers import is_number
+from apps.core.units import tidy_unit
 from apps.reliability.engine.data import FailureData
 from apps.reliability.reading.columns import Layout, find_layout
 from apps.reliability.reading.headings import find_unit, role_and_unit
 from apps.reliability.reading.options import ReadOptions
 from apps.reliability.reading.series import SeriesBuilder
 from apps.reliability.reading.table import Table, find_table, rejoin_decimal_commas
-from apps.reliability.units import tidy_unit
 
 LIMITS = Limits(columns=200)
 

@@ -13,11 +13,11 @@ from apps.core.formatting import exact
 from apps.core.tables import DateReader, NumberReader, cell_text
 from apps.core.tables.dates import is_date
 from apps.core.tables.numbers import is_number
+from apps.core.units import SECONDS_IN
 from apps.reliability.engine.data import Array, FailureData
 from apps.reliability.reading.columns import Layout
 from apps.reliability.reading.options import ReadOptions
 from apps.reliability.reading.table import Table
-from apps.reliability.units import SECONDS_IN
 
 MOST_FAILURES = 10_000_000
 LONGEST, SHORTEST = 1e18, 1e-12
