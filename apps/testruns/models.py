@@ -1,0 +1,150 @@
+from datetime import date, timedelta
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator
+from django.db import models
+from django.urls import reverse
+
+from apps.accounts.models import User
+from apps.core.units import tidy_unit
+from apps.core.validators import not_negative, plausible_date
+from apps.projects.models import Component, Project, Release, Scoped, check_date_order
+from apps.testruns.exposure import HOURS, in_common_unit
+
+LARGEST_AMOUNT, SMALLEST_EXPOSURE = 1e15, 1e-6
+LARGEST_COUNT = 1_000_000_000
+LONGEST_RUN_DAYS = 366
+
+
+def amount_field(label: str, help_text: str) -> "models.FloatField[Any, float | None]":
+    validators = [not_negative, MaxValueValidator(LARGEST_AMOUNT)]
+    return models.FloatField(label, null=True, blank=True, validators=validators, help_text=help_text)
+
+
+def count_field(help_text: str = "") -> "models.PositiveIntegerField[Any, int | None]":
+    return models.PositiveIntegerField(
+        null=True, blank=True, validators=[MaxValueValidator(LARGEST_COUNT)], help_text=help_text
+    )
+
+
+def share(part: int | None, whole: int | None) -> float | None:
+    return part / whole if part is not None and whole else None
+
+
+class Tallies(models.Model):
+    """What a run or a report counted. None is unknown, and zero is a count."""
+
+    cases_run = count_field("Without the skipped ones.")
+    cases_passed = count_field()
+    cases_skipped = count_field()
+    lines_covered = count_field()
+    lines_total = count_field()
+    branches_covered = count_field()
+    branches_total = count_field()
+
+    class Meta:
+        abstract = True
+
+    @property
+    def pass_rate(self) -> float | None:
+        return share(self.cases_passed, self.cases_run)
+
+    @property
+    def line_coverage(self) -> float | None:
+        return share(self.lines_covered, self.lines_total)
+
+    @property
+    def branch_coverage(self) -> float | None:
+        return share(self.branches_covered, self.branches_total)
+
+
+class TestRun(Scoped, Tallies):
+    __test__ = False  # pytest would take it for a class of tests
+
+    class Kind(models.TextChoices):
+        FEATURE = "feature"
+        LOAD = "load"
+        REGRESSION = "regression"
+        CERTIFICATION = "certification"
+        FIELD = "field"
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="test_runs")
+    release = models.ForeignKey(Release, models.SET_NULL, null=True, blank=True, related_name="test_runs")
+    component = models.ForeignKey(
+        Component,
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="test_runs",
+        help_text="Only if the run tested one component alone.",
+    )
+    kind = models.CharField(
+        max_length=20, choices=Kind, default=Kind.FEATURE, help_text="A field run is a period of real use."
+    )
+    name = models.CharField(max_length=200, blank=True)
+    operation = models.CharField(
+        max_length=200, blank=True, help_text="As named in the operational profile, if it tested just one."
+    )
+    build = models.CharField(
+        max_length=200, blank=True, help_text="Reports that are posted for this build are added to the run."
+    )
+    ran_on = models.DateField("date", validators=[plausible_date])
+    ended_on = models.DateField(
+        "last day", null=True, blank=True, validators=[plausible_date], help_text="If it took several days."
+    )
+    exposure = amount_field("exposure", "How much the software ran: execution time, or natural units.")
+    unit = models.CharField(
+        max_length=40, default=HOURS, help_text="Hours, minutes, seconds, or your own, such as transactions."
+    )
+    effort_hours = amount_field("effort (hours)", "Everyone's time, added up.")
+    downtime_hours = amount_field("downtime (hours)", "Time out of service through failures.")
+    failures = count_field("How often the software failed, repeats included.")
+    notes = models.TextField(blank=True, max_length=10_000)
+    created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-ran_on", "-id"]
+        indexes = [models.Index(fields=["project", "ran_on"])]
+
+    def __str__(self) -> str:
+        return self.name or f"{self.get_kind_display()} run of {self.ran_on.day} {self.ran_on:%b %Y}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("testruns:run", args=[self.project.slug, self.pk])
+
+    @property
+    def last_day(self) -> date:
+        return self.ended_on or self.ran_on
+
+    @property
+    def common_exposure(self) -> tuple[float, str] | None:
+        """The exposure in hours, or in its natural unit."""
+        return None if self.exposure is None else in_common_unit(self.exposure, self.unit)
+
+    def clean(self) -> None:
+        self.unit = tidy_unit(self.unit).lower()[:40] or HOURS
+        self._check_dates()
+        if self.exposure and self.exposure < SMALLEST_EXPOSURE:
+            raise ValidationError({"exposure": f"Enter zero, or at least {SMALLEST_EXPOSURE:f}."})
+        self._check_part("cases_passed", "cases_run")
+        self._check_part("lines_covered", "lines_total")
+        self._check_part("branches_covered", "branches_total")
+
+    def _check_dates(self) -> None:
+        check_date_order(self, "ran_on", "ended_on")
+        # A day's leeway, for people whose own day is ahead of the project's.
+        tomorrow = self.project.today() + timedelta(1)
+        for name in ("ran_on", "ended_on"):
+            if (day := getattr(self, name)) and day > tomorrow:
+                raise ValidationError({name: "This is in the future. Log a run once it has happened."})
+        if self.ran_on and (self.last_day - self.ran_on).days >= LONGEST_RUN_DAYS:
+            raise ValidationError({"ended_on": f"A run may last {LONGEST_RUN_DAYS} days. Log it in parts."})
+
+    def _check_part(self, part_field: str, whole_field: str) -> None:
+        part, whole = getattr(self, part_field), getattr(self, whole_field)
+        if part is not None and whole is None:
+            raise ValidationError({whole_field: f"This is needed with {part_field.replace('_', ' ')}."})
+        if part is not None and part > whole:
+            raise ValidationError({part_field: f"This cannot be more than {whole_field.replace('_', ' ')}."})
