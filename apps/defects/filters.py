@@ -1,0 +1,175 @@
+"""The one defect filter, for the list, the API, exports, metrics, Pareto charts and saved filters."""
+
+from collections.abc import Mapping
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+import django_filters
+from django import forms
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db.models import Q, QuerySet
+from django.http import QueryDict
+from django_filters.fields import ModelMultipleChoiceField
+
+from apps.accounts.models import User
+from apps.core.errors import InputError
+from apps.defects.models import Cause, Defect, DefectQuerySet, DefectType, Severity
+from apps.defects.models.defect import EARLIEST
+from apps.defects.search import search
+from apps.projects.models import Component, Phase, Project, Release
+from apps.projects.scoped_forms import ScopedFilterSet
+
+NOT_SET = "null"  # the value that asks for defects without a category
+MOST_VALUES = 500
+
+
+class RowsField(ModelMultipleChoiceField):
+    def clean(self, value: Any) -> Any:
+        chosen = [str(item) for item in value or [] if item != ""]
+        if len(chosen) > MOST_VALUES:
+            raise ValidationError(f"Choose at most {MOST_VALUES} values.")
+        for item in chosen:
+            if not self.to_field_name and len(item) > 18:  # SQLite cannot even compare so large an id
+                raise ValidationError(self.error_messages["invalid_choice"], params={"value": item})
+        return super().clean(chosen)
+
+
+class RowsFilter(django_filters.ModelMultipleChoiceFilter):
+    """Any of several related rows, or none."""
+
+    field_class = RowsField
+
+    def __init__(self, label: str, queryset: QuerySet[Any], **kwargs: Any) -> None:
+        kwargs.setdefault("help_text", f"Ids; `{NOT_SET}` for defects without one.")
+        super().__init__(label=label, queryset=queryset, null_label="Not set", distinct=False, **kwargs)
+
+    def filter(self, qs: QuerySet[Any], value: Any) -> QuerySet[Any]:
+        if not value:
+            return qs
+        wanted = Q(**{f"{self.field_name}__in": [row for row in value if row != NOT_SET]})
+        return qs.filter(wanted | Q(**{self.field_name: None}) if NOT_SET in list(value) else wanted)
+
+
+class ChoicesFilter(django_filters.MultipleChoiceFilter):
+    def __init__(self, label: str, choices: Any, **kwargs: Any) -> None:
+        super().__init__(label=label, choices=choices, distinct=False, **kwargs)
+
+    def filter(self, qs: QuerySet[Any], value: Any) -> QuerySet[Any]:
+        values = {"" if item == NOT_SET else item for item in value or []}
+        return qs.filter(**{f"{self.field_name}__in": sorted(values)}) if values else qs
+
+
+class DayFilter(django_filters.DateFilter):
+    """The first or last day of a range, in the project's time zone."""
+
+    def __init__(self, label: str, field_name: str, *, last: bool = False) -> None:
+        limits = [MinValueValidator(EARLIEST.date()), MaxValueValidator(date(2999, 12, 31))]
+        super().__init__(field_name, label=label, validators=limits)
+        self.last = last
+
+    def filter(self, qs: QuerySet[Any], value: Any) -> QuerySet[Any]:
+        if not value:
+            return qs
+        zone = self.parent.project.zone  # type: ignore[attr-defined]
+        edge = datetime.combine(value + timedelta(days=self.last), time.min, zone)
+        return qs.filter(**{f"{self.field_name}__{'lt' if self.last else 'gte'}": edge})
+
+
+class WholeNumberFilter(django_filters.NumberFilter):
+    field_class = forms.IntegerField  # type: ignore[assignment]
+
+
+class DefectFilter(ScopedFilterSet):
+    """With nothing set it passes every report. An analysis gives it `Defect.objects.counted()` to start from."""
+
+    q = django_filters.CharFilter(
+        label="Search",
+        method="by_words",
+        max_length=200,
+        help_text="Words in the title, description or external key; or #12 for a number.",
+    )
+    state = django_filters.ChoiceFilter(
+        label="State", method="by_state", choices=[("open", "Open"), ("closed", "Closed")], empty_label="Any"
+    )
+    status = ChoicesFilter("Status", Defect.Status.choices)
+    resolution = ChoicesFilter("Resolution", [(NOT_SET, "Not set"), *Defect.Resolution.choices])
+    counted = django_filters.ChoiceFilter(
+        label="Counted in analyses",
+        method="by_counted",
+        choices=[("true", "Yes"), ("false", "No")],
+        empty_label="Any",
+        help_text="Invalid, duplicate and not-reproducible reports are not counted.",
+    )
+    severity = RowsFilter("Severity", Severity.objects.all())
+    level = ChoicesFilter("Severity level", Severity.Level.choices, field_name="severity__level")
+    type = RowsFilter("Type", DefectType.objects.all())
+    cause = RowsFilter("Cause", Cause.objects.all())
+    component = RowsFilter("Component", Component.objects.all())
+    release = RowsFilter("Release", Release.objects.all())
+    phase_injected = RowsFilter("Phase injected", Phase.objects.all())
+    phase_found = RowsFilter("Phase found", Phase.objects.all())
+    from_phase = django_filters.ModelChoiceFilter(
+        label="Found in or after",
+        method="by_first_phase",
+        queryset=Phase.objects.all(),
+        empty_label="Any phase",
+    )
+    how_found = ChoicesFilter("How found", [(NOT_SET, "Not set"), *Defect.HowFound.choices])
+    assignee = RowsFilter(
+        "Assignee", User.objects.all(), to_field_name="username", help_text=f"Usernames, or `{NOT_SET}`."
+    )
+    reporter = RowsFilter(
+        "Reporter", User.objects.all(), to_field_name="username", help_text=f"Usernames, or `{NOT_SET}`."
+    )
+    found_from = DayFilter("Found from", "found_at")
+    found_to = DayFilter("Found until", "found_at", last=True)
+    closed_from = DayFilter("Closed from", "closed_at")
+    closed_to = DayFilter("Closed until", "closed_at", last=True)
+    number = WholeNumberFilter(label="Number")
+    external_key = django_filters.CharFilter(label="External key", max_length=200)
+
+    class Meta:
+        model = Defect
+        fields: list[str] = []
+
+    def by_words(self, defects: DefectQuerySet, name: str, text: str) -> DefectQuerySet:
+        return search(defects, text)
+
+    def by_state(self, defects: DefectQuerySet, name: str, state: str) -> DefectQuerySet:
+        return defects.open() if state == "open" else defects.closed()
+
+    def by_counted(self, defects: DefectQuerySet, name: str, counted: str) -> DefectQuerySet:
+        return defects.counted() if counted == "true" else defects.filter(resolution__in=Defect.NOT_COUNTED)
+
+    def by_first_phase(self, defects: DefectQuerySet, name: str, phase: Phase) -> DefectQuerySet:
+        return defects.filter(phase_found__position__gte=phase.position)
+
+
+def filtered_defects(project: Project, parameters: Mapping[str, Any] | str) -> DefectQuerySet:
+    """The defects that an analysis should use under a filter, given as a query string or a mapping.
+
+    Reports that are not counted stay out unless the filter asks for them by `counted` or `resolution`.
+    A filter that no longer holds, as when its component has been removed, raises InputError.
+    """
+    data = as_query(parameters)
+    defects = Defect.objects.in_project(project)
+    if not (data.get("counted") or data.get("resolution")):
+        defects = defects.counted()
+    chosen = DefectFilter(data, defects, project=project)
+    for name, problems in chosen.errors.items():
+        raise InputError(f"{chosen.form[name].label}: {problems[0]}", field=name)
+    matching: DefectQuerySet = chosen.qs  # type: ignore[assignment]
+    return matching
+
+
+def as_query(parameters: Mapping[str, Any] | str) -> QueryDict:
+    if isinstance(parameters, QueryDict):
+        return parameters
+    if isinstance(parameters, str):
+        return QueryDict(parameters)
+    data = QueryDict(mutable=True)
+    for name, value in parameters.items():
+        values = value if isinstance(value, list | tuple) else [value]
+        data.setlist(name, [str(item) for item in values if item is not None])
+    return data

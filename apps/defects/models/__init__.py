@@ -1,0 +1,17 @@
+from apps.defects.models.activity import Attachment, Change, Comment, Occurrence
+from apps.defects.models.categories import Category, Cause, DefectType, Severity
+from apps.defects.models.defect import Defect, DefectQuerySet, NumberCounter
+
+__all__ = [
+    "Attachment",
+    "Category",
+    "Cause",
+    "Change",
+    "Comment",
+    "Defect",
+    "DefectQuerySet",
+    "DefectType",
+    "NumberCounter",
+    "Occurrence",
+    "Severity",
+]

@@ -1,0 +1,155 @@
+from datetime import UTC, datetime, timedelta
+from typing import ClassVar, Self
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, URLValidator
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from apps.accounts.models import User
+from apps.core.validators import not_negative
+from apps.defects.models.categories import Cause, DefectType, Severity
+from apps.projects.models import Component, Phase, Project, Release, Scoped, ScopedQuerySet
+
+EARLIEST = datetime(1950, 1, 1, tzinfo=UTC)
+CLOCK_SLACK = timedelta(days=1)  # a sender's clock or zone may be ahead of the server's
+LONGEST_TITLE = 500
+LONGEST_TEXT = 100_000
+
+
+def has_happened(moment: datetime) -> None:
+    if moment < EARLIEST:
+        raise ValidationError(f"Enter a date from {EARLIEST.year} on.")
+    if moment > timezone.now() + CLOCK_SLACK:
+        raise ValidationError("This date is in the future.")
+
+
+class DefectQuerySet(ScopedQuerySet["Defect"]):
+    def counted(self) -> Self:
+        """What analyses use: all but the invalid, duplicate and not-reproducible reports."""
+        return self.exclude(resolution__in=Defect.NOT_COUNTED)
+
+    def open(self) -> Self:
+        return self.filter(status__in=Defect.OPEN_STATUSES)
+
+    def closed(self) -> Self:
+        return self.exclude(status__in=Defect.OPEN_STATUSES)
+
+
+DefectManager = models.Manager.from_queryset(DefectQuerySet)
+
+
+class Defect(Scoped):
+    """A fault in the product. Write it through `services`, which numbers it and keeps its history."""
+
+    class Status(models.TextChoices):
+        OPEN = "open", "Open"
+        IN_PROGRESS = "in-progress", "In progress"
+        RESOLVED = "resolved", "Resolved"
+        CLOSED = "closed", "Closed"
+
+    class Resolution(models.TextChoices):
+        FIXED = "fixed", "Fixed"
+        WONT_FIX = "wont-fix", "Will not be fixed"
+        DUPLICATE = "duplicate", "Duplicate"
+        INVALID = "invalid", "Invalid"
+        NOT_REPRODUCIBLE = "not-reproducible", "Not reproducible"
+
+    class HowFound(models.TextChoices):
+        INSPECTION = "inspection", "Inspection or review"
+        ANALYSIS = "static-analysis", "Static analysis"
+        TEST = "test", "Test"
+        FIELD = "field", "Use in the field"
+        OTHER = "other", "Other"
+
+    OPEN_STATUSES: ClassVar = (Status.OPEN, Status.IN_PROGRESS)
+    NOT_COUNTED: ClassVar = (Resolution.DUPLICATE, Resolution.INVALID, Resolution.NOT_REPRODUCIBLE)
+
+    # Every index slows an import, so a relation has one only where it picks out few rows.
+    project = models.ForeignKey(Project, models.CASCADE, related_name="defects", db_index=False)
+    number = models.PositiveIntegerField(editable=False, help_text="Within the project; never reused.")
+    title = models.CharField(max_length=LONGEST_TITLE)
+    description = models.TextField(blank=True, max_length=LONGEST_TEXT)
+    status = models.CharField(max_length=12, choices=Status, default=Status.OPEN)
+    resolution = models.CharField(max_length=16, choices=Resolution, blank=True)
+    duplicate_of = models.ForeignKey(
+        "self", models.SET_NULL, null=True, blank=True, related_name="duplicates"
+    )
+    severity = models.ForeignKey(
+        Severity, models.SET_NULL, null=True, blank=True, db_index=False, related_name="defects"
+    )
+    type = models.ForeignKey(
+        DefectType, models.SET_NULL, null=True, blank=True, db_index=False, related_name="defects"
+    )
+    cause = models.ForeignKey(
+        Cause, models.SET_NULL, null=True, blank=True, db_index=False, related_name="defects"
+    )
+    component = models.ForeignKey(Component, models.SET_NULL, null=True, blank=True, related_name="defects")
+    release = models.ForeignKey(Release, models.SET_NULL, null=True, blank=True, related_name="defects")
+    phase_injected = models.ForeignKey(
+        Phase, models.SET_NULL, null=True, blank=True, db_index=False, related_name="defects_injected"
+    )
+    phase_found = models.ForeignKey(
+        Phase, models.SET_NULL, null=True, blank=True, db_index=False, related_name="defects_found"
+    )
+    how_found = models.CharField(max_length=16, choices=HowFound, blank=True)
+    reporter = models.ForeignKey(
+        User, models.SET_NULL, null=True, blank=True, db_index=False, related_name="reported_defects"
+    )
+    assignee = models.ForeignKey(
+        User, models.SET_NULL, null=True, blank=True, related_name="assigned_defects"
+    )
+    fix_hours = models.FloatField(
+        "fix effort (hours)", null=True, blank=True, validators=[not_negative, MaxValueValidator(100_000)]
+    )
+    found_at = models.DateTimeField("found", null=True, blank=True, validators=[has_happened])
+    closed_at = models.DateTimeField("closed", null=True, blank=True, validators=[has_happened])
+    external_key = models.CharField(
+        max_length=200, blank=True, help_text="Its key in another tracker. Imports match on it."
+    )
+    external_url = models.URLField(
+        "external link", max_length=1000, blank=True, validators=[URLValidator(["http", "https"])]
+    )
+    version = models.PositiveIntegerField(default=1, editable=False, help_text="Rises with every change.")
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+    updated_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    objects = DefectManager()
+
+    class Meta:
+        ordering = ["-number"]
+        indexes = [models.Index(fields=["project", "found_at"], name="defect_by_date_found")]
+        constraints = [
+            models.UniqueConstraint(fields=["project", "number"], name="defect_number_unique"),
+            models.UniqueConstraint(
+                fields=["project", "external_key"],
+                condition=~models.Q(external_key=""),
+                name="defect_external_key_unique",
+                violation_error_message="Another defect has this external key.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"#{self.number} {self.title}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("defects:detail", args=[self.project.slug, self.number])
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in self.OPEN_STATUSES
+
+    @property
+    def is_counted(self) -> bool:
+        return self.resolution not in self.NOT_COUNTED
+
+
+class NumberCounter(Scoped):
+    """The last defect number given out in a project."""
+
+    project = models.OneToOneField(Project, models.CASCADE, primary_key=True, related_name="+")
+    last = models.PositiveIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return str(self.last)

@@ -1,0 +1,95 @@
+"""Every write to a defect. Pages, the API and other apps all come through here."""
+
+from collections.abc import Mapping
+from copy import copy
+from typing import Any
+
+from django.db import IntegrityError, transaction
+from django.db.models import F
+from django.utils import timezone
+
+from apps.accounts.models import User
+from apps.core.errors import InputError
+from apps.defects import history, workflow
+from apps.defects.models import Change, Defect, NumberCounter
+from apps.projects.models import Project
+from apps.projects.signals import announce
+
+
+class ConflictError(InputError):
+    """Someone else changed the defect after the caller read it."""
+
+    def __init__(self, current: Defect) -> None:
+        super().__init__(
+            f"Someone else changed this defect meanwhile; it is now at version {current.version}."
+        )
+        self.current = current
+
+
+@transaction.atomic
+def reserve_numbers(project: Project, count: int) -> range:
+    """Numbers that nobody else will get. The counter stays locked until the caller's transaction ends, so
+    a long import should reserve before it opens its own: a gap harms nobody, and a wait does."""
+    counter = NumberCounter.objects.filter(project=project)
+    if not counter.update(last=F("last") + count):
+        NumberCounter.objects.get_or_create(project=project)
+        counter.update(last=F("last") + count)
+    last = counter.get().last
+    return range(last - count + 1, last + 1)
+
+
+@transaction.atomic
+def create_defect(defect: Defect, user: User | None, *, keep_unknown_dates: bool = False) -> Defect:
+    """Log an unsaved defect. It counts as found now unless it has a date, or `keep_unknown_dates` is set."""
+    if defect.found_at is None and not keep_unknown_dates:
+        defect.found_at = defect.closed_at or timezone.now()
+    defect.reporter = defect.reporter or user
+    workflow.settle(Defect(), defect, ["closed_at"] if keep_unknown_dates else [])
+    defect.number = reserve_numbers(defect.project, 1)[0]
+    _save(defect)
+    announce(Defect, defect.project_id)
+    return defect
+
+
+@transaction.atomic
+def change_defect(
+    defect: Defect, user: User | None, values: Mapping[str, Any], *, version: int | None = None
+) -> Defect:
+    """Set these fields on the defect as it now stands, and return it; other people's changes to other fields
+    stay. With `version`, refuse if anyone has changed it since."""
+    before = Defect.objects.select_for_update(no_key=True).filter(pk=defect.pk).first()
+    if before is None:
+        raise InputError("This defect has been deleted meanwhile.")
+    before.project = defect.project
+    if version is not None and version != before.version:
+        raise ConflictError(before)
+    after = revised(before, values)
+    if changes := history.changes_between(before, after, user):
+        _save(after)
+        Change.objects.bulk_create(changes)
+        announce(Defect, after.project_id)
+        return after
+    return before
+
+
+def revised(before: Defect, values: Mapping[str, Any]) -> Defect:
+    """The next version of a defect, unsaved."""
+    after = copy(before)
+    for name, value in values.items():
+        setattr(after, history.FIELDS[name].name, value)
+    workflow.settle(before, after, values)
+    after.version, after.updated_at = before.version + 1, timezone.now()
+    return after
+
+
+def _save(defect: Defect) -> None:
+    try:
+        with transaction.atomic():
+            defect.save()
+    except IntegrityError:
+        others = Defect.objects.in_project(defect.project).exclude(pk=defect.pk).exclude(external_key="")
+        if holder := others.filter(external_key=defect.external_key).first():
+            raise InputError(
+                f"Defect #{holder.number} has this external key.", field="external_key"
+            ) from None
+        raise
