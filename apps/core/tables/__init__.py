@@ -4,7 +4,7 @@ from apps.core.tables.dates import DateOrder, DateReader
 from apps.core.tables.limits import Limits
 from apps.core.tables.numbers import DecimalMark, NumberReader
 from apps.core.tables.reading import read_sheet
-from apps.core.tables.sheet import Cell, CellError, Row, Sheet, cell_text, heading_key
+from apps.core.tables.sheet import Cell, CellError, Row, Sheet, cell_text, heading_key, plain_key
 
 __all__ = [
     "Cell",
@@ -18,5 +18,6 @@ __all__ = [
     "Sheet",
     "cell_text",
     "heading_key",
+    "plain_key",
     "read_sheet",
 ]

@@ -1,7 +1,9 @@
 """Dates, however they are spelled."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import Literal
@@ -9,16 +11,20 @@ from typing import Literal
 from dateutil import parser as dateutil_parser
 
 from apps.core.errors import InputError
+from apps.core.tables.months import in_english
 from apps.core.tables.sheet import Cell, quoted
 
 DateOrder = Literal["dmy", "mdy"]
 
 _CLOCK = re.compile(
-    r"(?:(?<=\d)T|,?\s+(?:at\s+)?)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\b\.?)?"
+    r"(?:(?<=\d)T|,?\s+(?:at\s+)?)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?\s?m\b\.?)?"
     r"\s*(?:(?:UTC|GMT)?\s*([-+]\d\d?)(?::?(\d\d))?\b|([a-z]{1,4})\b)?",
     re.IGNORECASE,
 )
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?", re.ASCII)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[-+]\d\d:?\d\d)?", re.ASCII)
+# Seconds or milliseconds since 1970, bare or as PowerShell writes them in JSON.
+_EPOCH = re.compile(r"(?:/Date\()?(1\d{9})(?:\d{3})?(?:\)/)?", re.ASCII)
 # Only abbreviations with one meaning in trackers' exports; IST or CST-as-China would be a guess.
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "msk": 3}
 _ZONE_HOURS |= {"jst": 9, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
@@ -29,7 +35,7 @@ _SPREADSHEET_DAYS = (20_000, 80_000)  # 1954 to 2119
 def is_date(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, datetime)
-    day = _CLOCK.sub("", cell[:60], count=1)
+    day = _CLOCK.sub("", _in_latin_order(cell[:60]), count=1)
     return bool(_calendar_day(day, "dmy") or _calendar_day(day, "mdy"))
 
 
@@ -59,6 +65,14 @@ class DateReader:
             return _SPREADSHEET_DAY_ZERO + timedelta(seconds=round(days * 86400)) if in_range else None
         if len(cell) > 60:
             return None
+        if _ISO.fullmatch(cell):  # by far the commonest, and ten times as fast this way
+            with suppress(ValueError):
+                return datetime.fromisoformat(cell)
+        if epoch := _EPOCH.fullmatch(cell):
+            return datetime.fromtimestamp(int(epoch[1]), UTC)
+        return self._parse_spelled(_in_latin_order(cell))
+
+    def _parse_spelled(self, cell: str) -> datetime | None:
         clock = _CLOCK.search(cell)
         day = _calendar_day(cell[: clock.start()] + cell[clock.end() :] if clock else cell, self.order)
         if day is None:
@@ -71,6 +85,17 @@ class DateReader:
             raise ValueError(
                 f"the time zone in {quoted(cell)} is not known. Use an offset like +02:00."
             ) from error
+
+
+def _in_latin_order(text: str) -> str:
+    """Rewrites the East Asian marks for year, month, day and half of the day."""
+    if text.isascii():
+        return text
+    text = unicodedata.normalize("NFKC", text)
+    text = re.sub(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]", r"\1-\2-\3 ", text)
+    for half, marks in (("AM", "上午|午前|오전"), ("PM", "下午|午後|오후")):
+        text = re.sub(rf"(?:{marks}) ?([\d:]+)|(?:{marks})", rf"\1 {half}", text)
+    return text
 
 
 def _time_of_day(clock: re.Match[str]) -> time:
@@ -102,7 +127,7 @@ def _calendar_day(text: str, order: DateOrder) -> date | None:
             return date(century + int(third), int(month), int(day))
         if re.fullmatch(r"(19|20)\d{6}", text):
             return date.fromisoformat(text)
-        return _day_with_named_month(text)
+        return _day_with_named_month(in_english(text))
     except (ValueError, OverflowError):
         return None
 

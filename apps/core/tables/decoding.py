@@ -1,7 +1,9 @@
 """From bytes to text."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
 
 from apps.core.errors import InputError
 
@@ -14,23 +16,57 @@ _MARKS = [  # UTF-32 first: its little-endian mark starts with UTF-16's
 ]
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
 _CODE_PAGES += ["cp932", "cp949", "gb18030", "big5", "koi8_r", "mac_roman"]
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+_CHUNK = 2**20
+_STRAY_BYTES = "srel-stray-bytes"
 
 
-def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
-    """The text and the encoding that it was read in."""
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_western)
+
+
+def decode_lines(content: bytes, encoding: str | None = None) -> tuple[Iterator[str], str]:
+    """The lines, with their ends, and the encoding that they are read in.
+
+    They are decoded as they are taken, since one emoji would make the whole text four bytes a character.
+    """
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    encoding = marked or encoding or _detect(content)
+    errors = "strict"
+    if not marked and not encoding and (encoding := _detect(content)) == "utf-8":
+        errors = _STRAY_BYTES
+    encoding = marked or encoding or "utf-8"
     try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"Line {line} is not {encoding} text.", option="encoding") from error
+        start = content[:4000].decode(encoding, "ignore").rstrip("\0")[:2000]
     except (LookupError, ValueError) as error:
         raise InputError(f"{encoding!r} is not a known text encoding.", option="encoding") from error
-    text = text.replace("\ufeff", "").rstrip("\x1a\0\r\n")  # DOS programs end a file with Ctrl-Z
-    if "\0" in text or len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 20:
+    if "\0" in start.partition("\n")[0] or len(_CONTROL.findall(start)) > 20:
         raise InputError("This is not a table. Save it as CSV, text, xlsx, xls or ods.")
-    return text, encoding
+    return _lines(content, encoding, errors), encoding
+
+
+def _lines(content: bytes, encoding: str, errors: str) -> Iterator[str]:
+    try:
+        for line in io.TextIOWrapper(io.BytesIO(content), encoding, errors, newline=""):
+            # Logs pasted into a tracker bring null characters, which PostgreSQL cannot store.
+            yield line.replace("\ufeff", "").rstrip("\0").replace("\0", "\N{REPLACEMENT CHARACTER}")
+    except UnicodeError as error:
+        raise InputError(
+            f"{_first_bad_line(content, encoding)} is not {encoding} text.", option="encoding"
+        ) from error
+
+
+def _first_bad_line(content: bytes, encoding: str) -> str:
+    try:
+        content.decode(encoding)
+    except UnicodeDecodeError as error:
+        return f"Line {content.count(10, 0, error.start) + 1}"
+    except UnicodeError:
+        pass
+    return "The file"
 
 
 def _detect(content: bytes) -> str:
@@ -38,11 +74,19 @@ def _detect(content: bytes) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 8 > min(even, odd) * 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(content)
-    return "utf-8"
+    return "utf-8" if _is_mostly_utf8(content) else _code_page(content)
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """A few stray bytes, where a tracker cut a text short or files were joined, must not spoil the rest."""
+    decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
+    beyond_ascii = stray = 0
+    for start in range(0, len(content), _CHUNK):
+        text = decoder.decode(content[start : start + _CHUNK], start + _CHUNK >= len(content))
+        if not text.isascii():
+            beyond_ascii += len(text) - len(text.encode("ascii", "ignore"))
+            stray += len(text) - len(text.encode("utf-8", "ignore").decode())
+    return beyond_ascii >= 5 * stray
 
 
 def _code_page(content: bytes) -> str:

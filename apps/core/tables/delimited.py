@@ -4,43 +4,57 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
 from apps.core.errors import InputError
-from apps.core.tables.decoding import decode
+from apps.core.tables.decoding import decode_lines
 from apps.core.tables.limits import Limits
 from apps.core.tables.sheet import Cell, Row, Sheet
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "none": "\x1f"}
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[ \t;,]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _CODE_FENCE = re.compile(r"```\w*([\r\n].*)```\s*", re.DOTALL)
-_INVISIBLE = " \t\r\n\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\x1a"
+_INVISIBLE = " \t\r\n\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\x1a"  # DOS ends a file with Ctrl-Z
+_SAMPLE_CHARACTERS = 200_000
 
 csv.field_size_limit(2**24)  # trackers export whole logs in one cell
 
 
 def read_delimited(content: bytes, limits: Limits, encoding: str | None, delimiter: str | None) -> Sheet:
-    text, encoding = decode(content, encoding)
-    if fenced := _CODE_FENCE.fullmatch(text):  # pasted from a chat or a wiki
-        text = fenced[1]
+    lines, encoding = decode_lines(content, encoding)
+    start = _take(lines, _SAMPLE_CHARACTERS)
+    if start.startswith("```"):  # pasted from a chat or a wiki
+        start += "".join(lines)
+        start = fenced[1] if (fenced := _CODE_FENCE.fullmatch(start)) else start
     if delimiter and delimiter not in DELIMITERS:
         raise InputError(f"The delimiter is one of {', '.join(DELIMITERS)}.", option="delimiter")
     mark = DELIMITERS.get(delimiter or "")
-    if declared := _DECLARED_DELIMITER.match(text):
-        text = "\n" + text[declared.end() :]
+    if declared := _DECLARED_DELIMITER.match(start):
+        start = "\n" + start[declared.end() :]
         mark = mark or (declared[1] if declared[1] in DELIMITERS.values() else None)
-    mark = mark or _find_delimiter(text[:200_000])
-    return Sheet(_split(text, mark, limits), encoding=encoding, delimiter=mark)
+    mark = mark or _find_delimiter(start[:_SAMPLE_CHARACTERS])
+    rows = _split(chain(io.StringIO(start, newline=""), lines), mark, limits)
+    return Sheet(rows, encoding=encoding, delimiter=mark)
+
+
+def _take(lines: Iterator[str], characters: int) -> str:
+    taken = []
+    for line in lines:
+        taken.append(line)
+        if (characters := characters - len(line)) <= 0:
+            break
+    return "".join(taken)
 
 
 def trimmed(text: str) -> str:
     return text.strip(_INVISIBLE)
 
 
-def _split(text: str, delimiter: str, limits: Limits) -> list[Row]:
+def _split(lines: Iterator[str], delimiter: str, limits: Limits) -> list[Row]:
     end_of_file = "\x1e"  # follows the last row, unless an open quote swallows it
-    source = io.StringIO(f"{text}\n{end_of_file}", newline="")
+    source = chain(lines, [end_of_file])
     rows: list[Row] = []
     cell_count = number = 0
     try:

@@ -67,3 +67,12 @@ def heading_key(cell: Cell) -> str:
     """A heading without its letter case, punctuation or spacing: "Failure_Time " is "failure time"."""
     text = unicodedata.normalize("NFKC", cell_text(cell)[:200]).casefold()
     return " ".join(re.findall(r"[^\W_]+|#", text))
+
+
+def plain_key(cell: Cell) -> str:
+    """A `heading_key` without accents either, for words in many languages: "Créé" is "cree"."""
+    key = heading_key(cell)
+    if key.isascii():
+        return key
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", key))
+    return unicodedata.normalize("NFC", bare)
