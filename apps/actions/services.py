@@ -1,0 +1,40 @@
+from collections.abc import Iterable
+
+from django.db import transaction
+
+from apps.accounts.models import User
+from apps.actions.models import Action
+from apps.core.mail import send_after_commit
+from apps.projects.signals import announce
+
+
+@transaction.atomic
+def save_action(action: Action, by: User | None = None) -> Action:
+    """Whoever is given an action by someone else hears of it by mail."""
+    former_owner = Action.objects.filter(pk=action.pk).values_list("owner", flat=True).first()
+    action.settle_completion()
+    action.save()
+    if by and action.owner and action.owner.pk not in (by.pk, former_owner) and action.is_pending:
+        context = {"action": action, "by": by}
+        send_after_commit([action.owner.email], f"Action for you: {action}", "actions/assigned.txt", context)
+    _announce(action)
+    return action
+
+
+def delete_action(action: Action) -> None:
+    action.delete()
+    _announce(action)
+
+
+@transaction.atomic
+def share(actions: Iterable[Action], *, audience: Iterable[User], editors: Iterable[User]) -> None:
+    """Say who may read, and who may also change, actions that have no project."""
+    ids = [action.pk for action in actions]
+    for link, people in ((Action.audience.through, audience), (Action.editors.through, editors)):
+        link.objects.filter(action__in=ids).delete()
+        link.objects.bulk_create(link(action_id=pk, user=user) for user in set(people) for pk in ids)
+
+
+def _announce(action: Action) -> None:
+    if action.project_id:
+        announce(Action, action.project_id)

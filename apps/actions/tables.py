@@ -1,0 +1,22 @@
+import django_tables2 as tables
+
+from apps.core.listing import NumberColumn, Table
+
+
+class ActionTable(Table):
+    """For rows from `Action.objects.for_listing(user)`. Pass `exclude` to leave columns out."""
+
+    title = tables.Column("Action", linkify=True)
+    origin_label = tables.Column("From", linkify=lambda record: record.origin_url or None)
+    project = tables.Column(order_by="project__name")
+    owner = tables.Column(default="Nobody yet", order_by="owner__username")
+    due_on = tables.DateColumn(attrs={"td": {"class": "text-nowrap"}})
+    effort_hours = NumberColumn()
+    status = tables.TemplateColumn(template_name="actions/status.html", context_object_name="action")
+    finish = tables.TemplateColumn(
+        template_name="actions/finish.html",
+        context_object_name="action",
+        verbose_name="Completed",
+        order_by="completed_on",
+        attrs={"td": {"class": "text-nowrap"}},
+    )
