@@ -77,7 +77,9 @@ def run_analysis(run: JobRun) -> None:
     dataset = datasets.first()
     if dataset is None:
         raise InputError("The data set has been deleted.")
-    analysed = analyse(dataset.data, dataset.engine_settings(), run.report)
+    analysed = analyse(
+        dataset.data.with_severities(dataset.severities), dataset.engine_settings(), run.report
+    )
     analysed.result["data"]["unit"] = dataset.unit or None
     with run.completing():
         if not datasets.select_for_update().exists():

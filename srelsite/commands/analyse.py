@@ -64,7 +64,7 @@ def run(arguments: Namespace) -> int:
             print(f"srel analyse: {path}: {error.for_command()}", file=sys.stderr)
             status = 2
             continue
-        result = analyse(reading.data, settings).result
+        result = analyse(reading.data.with_severities(reading.severities), settings).result
         result["data"]["unit"] = reading.unit or None
         result["warnings"] += reading.notes
         if arguments.json:

@@ -13,6 +13,7 @@ from apps.reliability.engine.fitting import Fits, bootstrap, fit
 from apps.reliability.engine.intervals import LEVEL, band, finite, interval
 from apps.reliability.engine.models import MODELS, Model, Records
 from apps.reliability.engine.outlook import Outlook
+from apps.reliability.engine.selection import select
 from apps.reliability.engine.settings import Settings
 from apps.reliability.engine.trend import trend
 
@@ -36,6 +37,7 @@ class Analysed:
 def analyse(
     data: FailureData, settings: Settings, report: Callable[[float, str], None] = lambda share, step: None
 ) -> Analysed:
+    data = select(data, settings).data
     entries, outlooks = [], {}
     for done, name in enumerate(settings.model_names):
         report(done / len(settings.model_names), f"fitting {MODELS[name].title}")

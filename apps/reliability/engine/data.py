@@ -1,7 +1,7 @@
 """A record of failures, in any unit of exposure."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 Kind = Literal["times", "counts"]
+Severities = Sequence[dict[str, int]]
+"""For each failure or interval, how many failures it holds of each severity."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +22,7 @@ class FailureData:
     at: Array
     counts: Array
     end: float
+    severities: Severities = ()
 
     @classmethod
     def from_times(cls, times: ArrayLike, end: float | None = None) -> "FailureData":
@@ -45,6 +48,9 @@ class FailureData:
         counts = self.counts.astype(int).tolist()
         return {"kind": "counts", "ends": self.at.tolist(), "counts": counts, "end": self.end}
 
+    def with_severities(self, severities: Severities) -> "FailureData":
+        return replace(self, severities=severities)
+
     @property
     def failures(self) -> int:
         return int(self.counts.sum())
@@ -53,7 +59,3 @@ class FailureData:
     def gaps(self) -> Array:
         """Times between failures, or the intervals' lengths."""
         return np.diff(self.at, prepend=0)
-
-
-Severities = Sequence[dict[str, int]]
-"""For each failure or interval, how many failures it holds of each severity."""
