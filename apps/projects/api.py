@@ -69,7 +69,17 @@ class MembershipSerializer(ScopedModelSerializer[Membership]):
 class ReleaseSerializer(ScopedModelSerializer[Release]):
     class Meta:
         model = Release
-        fields = ["id", "name", "description", "starts_on", "planned_on", "released_on", "size"]
+        fields = [
+            "id",
+            "name",
+            "description",
+            "starts_on",
+            "planned_on",
+            "released_on",
+            "size",
+            "changed_size",
+            "effort",
+        ]
 
 
 class ComponentSerializer(ScopedModelSerializer[Component]):

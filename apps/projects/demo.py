@@ -32,6 +32,8 @@ _RELEASES = [
     ("2.1", -120, 21, 58, False),
     ("3.0", -45, 150, 66, False),
 ]
+# New and changed size, and person-months, of the releases whose code is written.
+_WORK = {"1.0": (41, 74), "1.1": (31, 58), "2.0": (38, 62), "2.1": (26, 39)}
 # The share of a release's schedule that has passed at the end of each phase before the field.
 _PHASE_ENDS = [0.08, 0.18, 0.34, 0.42, 0.52, 1.0]
 
@@ -92,6 +94,7 @@ def _release(
     starts_on, planned_on = today + timedelta(start), today + timedelta(end)
     release = Release(project=project, name=name, starts_on=starts_on, planned_on=planned_on, size=size)
     release.released_on = planned_on if shipped else None
+    release.changed_size, release.effort = _WORK.get(name, (None, None))
     save_row(release)
     for phase, share in zip(project.phases.all(), _PHASE_ENDS, strict=False):
         ends_on = today + timedelta(start + round(share * (end - start)))

@@ -76,7 +76,16 @@ class SizedForm(ScopedModelForm[S]):
 class ReleaseForm(SizedForm[Release]):
     class Meta:
         model = Release
-        fields = ["name", "description", "starts_on", "planned_on", "released_on", "size"]
+        fields = [
+            "name",
+            "description",
+            "starts_on",
+            "planned_on",
+            "released_on",
+            "size",
+            "changed_size",
+            "effort",
+        ]
 
 
 class ComponentForm(SizedForm[Component]):

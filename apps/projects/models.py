@@ -169,6 +169,20 @@ class Release(Scoped):
     planned_on = models.DateField("planned release date", null=True, blank=True)
     released_on = models.DateField("released", null=True, blank=True, help_text="Leave empty until it ships.")
     size = size_field()
+    changed_size = models.FloatField(
+        "new and changed size",
+        null=True,
+        blank=True,
+        validators=[positive],
+        help_text="How much of the size was written for this release. Leave empty if all of it was.",
+    )
+    effort = models.FloatField(
+        "effort (person-months)",
+        null=True,
+        blank=True,
+        validators=[positive],
+        help_text="All the work spent on it so far.",
+    )
 
     class Meta:
         ordering = [models.F("planned_on").desc(nulls_last=True), "-id"]

@@ -215,6 +215,26 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "changed_size",
+                    models.FloatField(
+                        blank=True,
+                        help_text="How much of the size was written for this release. Leave empty if all of it was.",
+                        null=True,
+                        validators=[apps.core.validators.positive],
+                        verbose_name="new and changed size",
+                    ),
+                ),
+                (
+                    "effort",
+                    models.FloatField(
+                        blank=True,
+                        help_text="All the work spent on it so far.",
+                        null=True,
+                        validators=[apps.core.validators.positive],
+                        verbose_name="effort (person-months)",
+                    ),
+                ),
+                (
                     "project",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.CASCADE,
