@@ -57,3 +57,30 @@ class Job(Scoped):
     @property
     def tone(self) -> str:
         return {"done": "good", "failed": "bad", "cancelled": "warning"}.get(self.status, "neutral")
+
+
+class Batch(models.Model):
+    """The parts of a running job that any worker may do; see sharing.py.
+
+    Its JSON is kept as text, because PostgreSQL's own type reorders keys and has no infinity.
+    """
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="+")
+    kind = models.CharField(max_length=40)
+    arguments = models.TextField()
+
+    def __str__(self) -> str:
+        return f"{self.kind} for job {self.job_id}"
+
+
+class Part(models.Model):
+    batch = models.ForeignKey(Batch, models.CASCADE, related_name="parts")
+    name = models.CharField(max_length=100)
+    taken = models.BooleanField(default=False)
+    outcome = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name

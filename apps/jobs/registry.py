@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from apps.jobs.running import JobRun
@@ -30,6 +30,20 @@ def job_kind(name: str, queue: Queue = Queue.QUICK) -> Callable[[Handler], Handl
 
     def register(handler: Handler) -> Handler:
         KINDS[name] = JobKind(handler, queue)
+        return handler
+
+    return register
+
+
+PartHandler = Callable[[str, Any], Any]
+PART_KINDS: dict[str, PartHandler] = {}
+
+
+def part_kind(name: str) -> Callable[[PartHandler], PartHandler]:
+    """For `sharing.spread`. The handler takes a part's name and the shared arguments, and writes nothing."""
+
+    def register(handler: PartHandler) -> PartHandler:
+        PART_KINDS[name] = handler
         return handler
 
     return register

@@ -38,6 +38,10 @@ class JobRun:
             self._last_report = time.monotonic()
             self._update(progress=progress, step=step[:200])
 
+    def confirm(self) -> None:
+        """Stops here if the job was cancelled or handed to another worker."""
+        self._update()
+
     @contextmanager
     def completing(self, result: Any = None) -> Iterator[None]:
         """The writes inside commit together with the job's completion, or not at all."""

@@ -49,19 +49,22 @@ def enqueue(
 
 def wake_worker(job: Job) -> bool:
     """Send the message. If the broker is down the row still stands, and the sweep sends it later."""
-    wait = (job.due_at - timezone.now()).total_seconds()
+    return send_message(TASK_NAME, job.pk, job.kind, (job.due_at - timezone.now()).total_seconds())
+
+
+def send_message(task: str, row_id: int, kind: str, wait: float = 0) -> bool:
     try:
         with app.connection_for_write(transport_options={"max_retries": 0}) as connection:
             app.send_task(
-                TASK_NAME,
-                [job.pk],
-                queue=KINDS[job.kind].queue.value,
+                task,
+                [row_id],
+                queue=KINDS[kind].queue.value,
                 countdown=wait if wait > 0 else None,
                 connection=connection,
                 ignore_result=True,
             )
     except (OperationalError, OSError) as error:
-        logger.warning("The broker did not take job %s, which will be sent again: %s", job.pk, error)
+        logger.warning("The broker did not take a message; its work will be done without it: %s", error)
         return False
     return True
 

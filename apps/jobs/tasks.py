@@ -1,4 +1,4 @@
-from apps.jobs import running
+from apps.jobs import running, sharing
 from apps.jobs.services import TASK_NAME
 from srelsite.celery import app
 
@@ -6,3 +6,8 @@ from srelsite.celery import app
 @app.task(name=TASK_NAME)
 def run_job(job_id: int) -> None:
     running.run_job(job_id)
+
+
+@app.task(name=sharing.HELP_TASK_NAME)
+def help_with_batch(batch_id: int) -> None:
+    sharing.help_with(batch_id)
