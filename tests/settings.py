@@ -11,3 +11,6 @@ from srelsite.settings import *  # noqa: E402, F403
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # or every test client would index the static files
 BROKER_URL = ""
+REQUESTS_A_MINUTE = ANONYMOUS_REQUESTS_A_MINUTE = PASSWORD_RESETS_A_MINUTE = (
+    10**6
+)  # all tests share the counters
