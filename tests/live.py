@@ -3,17 +3,27 @@
 import os
 import re
 import shutil
-import socket
+import signal
 import subprocess
 import sys
-import time
 import urllib.request
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
+from tests.servers import (
+    ON_POSTGRES,
+    PATIENCE_SECONDS,
+    ApiClient,
+    PostgresDatabase,
+    Redis,
+    free_port,
+    unavailable,
+    wait_for,
+)
+
 ROOT = Path(__file__).parents[1]
-PATIENCE_SECONDS = 180  # only a bound on a hang; no test measures speed
 CHROMIUM_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -22,28 +32,19 @@ CHROMIUM_FLAGS = [
 ]
 
 
-def unavailable(reason):
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-
-
-def wait_for(condition, what):
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while not (outcome := condition()):
-        assert time.monotonic() < deadline, f"Gave up waiting for {what}"
-        time.sleep(0.1)
-    return outcome
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
 class Installation:
-    """A data directory, and the `srel` command pointed at it."""
+    """A data directory, and the `srel` command pointed at it. Where the tests run on PostgreSQL, it has a
+    database of its own there and a Redis of its own, unless it is `embedded`."""
 
-    def __init__(self, folder, **environment):
+    def __init__(self, folder, embedded=not ON_POSTGRES, **environment):
         self.folder = Path(folder)
+        self.folder.mkdir(exist_ok=True)
+        self.command = [sys.executable, "-m", "srelsite"]
+        self.started = []
+        self.database = self.redis = None
+        if not embedded:
+            self.database, self.redis = PostgresDatabase(), Redis(self.folder)
+            environment = {"DATABASE_URL": self.database.url, "SREL_BROKER_URL": self.redis.url} | environment
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = self.folder / "serve.log"
@@ -57,27 +58,42 @@ class Installation:
         }
 
     def run(self, *arguments):
-        command = [sys.executable, "-m", "srelsite", *map(str, arguments)]
+        command = [*self.command, *map(str, arguments)]
         return subprocess.run(
             command, env=self.environment, capture_output=True, text=True, timeout=PATIENCE_SECONDS
         )
 
-    def serve(self, *arguments):
-        with self.log.open("w") as log:
-            self.server = subprocess.Popen(
-                [sys.executable, "-m", "srelsite", "serve", "--port", str(self.port), *arguments],
-                env=self.environment,
-                stdout=log,
-                stderr=log,
-                start_new_session=True,
+    def start(self, *arguments):
+        """Leaves a command running, in a process group of its own."""
+        with self.log.open("a") as log:
+            command = [*self.command, *map(str, arguments)]
+            process = subprocess.Popen(
+                command, env=self.environment, stdout=log, stderr=log, start_new_session=True
             )
+        self.started.append(process)
+        return process
+
+    def serve(self, *arguments, command="serve"):
+        self.log.write_text("")
+        self.server = self.start(command, "--port", self.port, *arguments)
         wait_for(self._healthy, "the server")
         return self
+
+    def client(self, username="admin", token=None):
+        return ApiClient(self.url, token or self.run("token", username).stdout.strip())
 
     def stop(self):
         if self.server:
             self.server.terminate()
             self.server.wait(PATIENCE_SECONDS)
+
+    def remove(self):
+        for process in self.started:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+        for service in filter(None, (self.redis, self.database)):
+            service.remove()
 
     @property
     def printed_password(self):
@@ -95,7 +111,7 @@ class Installation:
 def installation(tmp_path):
     installation = Installation(tmp_path)
     yield installation
-    installation.stop()
+    installation.remove()
 
 
 @pytest.fixture(scope="session")
@@ -105,7 +121,7 @@ def site(tmp_path_factory):
     try:
         yield installation.serve("--demo")
     finally:
-        installation.stop()
+        installation.remove()
 
 
 @pytest.fixture
@@ -142,9 +158,16 @@ def open_page(site):
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
+    if not ON_POSTGRES:
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("services")])
+        items[:] = [item for item in items if not item.get_closest_marker("services")]
     for item in items:
         if {"site", "installation"} & set(item.fixturenames):
             item.add_marker(pytest.mark.processes)
+        if {"site", "installation", "db", "transactional_db"} & set(item.fixturenames) or (
+            item.get_closest_marker("django_db")
+        ):
+            item.add_marker(pytest.mark.database)
         if "site" in item.fixturenames:  # on one test process, so that one server is enough
             item.add_marker(pytest.mark.xdist_group("site"))
