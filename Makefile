@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
-.PHONY: run install test check bench
+.PHONY: run install test test-services test-install check bench
 
 run: .venv/.runtime
 	@exec $(BIN)/srel serve --demo $(ARGS)
@@ -10,7 +11,14 @@ run: .venv/.runtime
 install: .venv/.development
 
 test: .venv/.development
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(ARGS)
+	$(PYTEST) $(ARGS)
+
+# pg_virtualenv, from Debian's postgresql package, starts a throwaway server and names it in PG* variables.
+test-services: .venv/.development
+	DATABASE_URL=postgres:///srel pg_virtualenv -t $(PYTEST) -m 'database and not install' $(ARGS)
+
+test-install: .venv/.development
+	$(BIN)/pytest -m install $(ARGS)
 
 check: .venv/.development
 	$(BIN)/ruff check .
