@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from apps.accounts.models import User
 from apps.core.validators import not_negative, plausible_date, positive
+from apps.defects.models import Defect
 from apps.projects.models import Component, Phase, Project, Release, Scoped
 
 MOST_HOURS, MOST_PARTICIPANTS = 10_000, 30
@@ -116,3 +117,19 @@ class Participant(Scoped):
             self.name = str(self.user)[:150]  # so that the record outlives the account
         elif not self.name:
             raise ValidationError({"name": "Choose a member or enter a name."})
+
+
+class Finding(Scoped):
+    """A defect that an inspection found, and who saw it on their own before the meeting."""
+
+    project_path = "inspection__project"
+
+    inspection = models.ForeignKey(Inspection, models.CASCADE, related_name="findings")
+    defect = models.OneToOneField(Defect, models.CASCADE, related_name="finding")
+    found_by = models.ManyToManyField(Participant, blank=True, related_name="findings")
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return str(self.defect)

@@ -4,6 +4,7 @@ from django.http import HttpRequest
 
 from apps.core.registry import Section, add_link, panel
 from apps.projects.models import Project, Release
+from apps.reliability.live import receivers  # noqa: F401
 from apps.reliability.summaries import summarise
 
 add_link(Section.RELIABILITY, "Failure data", "reliability:datasets", 10)

@@ -1,12 +1,17 @@
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 from django.db import models
+from django.db.models.deletion import Collector
 from django.urls import reverse
 
 from apps.accounts.models import User
+from apps.core.errors import InputError
+from apps.core.units import tidy_unit
+from apps.core.validators import plausible_date
 from apps.jobs.models import Job
-from apps.projects.models import Project, Release, Scoped
+from apps.projects.models import Component, Phase, Project, Release, Scoped, check_date_order
 from apps.reliability.engine import ENGINE_VERSION
 from apps.reliability.engine.data import FailureData
 from apps.reliability.engine.outlook import Outlook
@@ -14,11 +19,17 @@ from apps.reliability.engine.settings import Settings
 from apps.reliability.units import Units
 
 
+def on_release_deleted(collector: Collector, field: Any, datasets: Any, using: str) -> None:
+    """A live data set goes with its release, or it would begin to count every release's failures."""
+    models.CASCADE(collector, field, datasets.filter(is_live=True), using)
+    models.SET_NULL(collector, field, datasets.filter(is_live=False), using)
+
+
 class Dataset(Scoped):
     project = models.ForeignKey(Project, models.CASCADE, related_name="datasets")
     name = models.CharField(max_length=200)
     description = models.TextField(blank=True, max_length=2000)
-    release = models.ForeignKey(Release, models.SET_NULL, null=True, blank=True, related_name="datasets")
+    release = models.ForeignKey(Release, on_release_deleted, null=True, blank=True, related_name="datasets")
     unit = models.CharField(
         max_length=40,
         blank=True,
@@ -32,6 +43,7 @@ class Dataset(Scoped):
     revision = models.PositiveIntegerField(
         default=1, help_text="Rises with each change that needs a new analysis."
     )
+    is_live = models.BooleanField(default=False, editable=False, help_text="Its rows follow the logs.")
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -44,6 +56,11 @@ class Dataset(Scoped):
 
     def get_absolute_url(self) -> str:
         return reverse("reliability:dataset", args=[self.project.slug, self.pk])
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        if self.is_live and self.live.is_default:
+            raise InputError("This default data set is kept by SRel. You can change its filter and clock.")
+        return super().delete(*args, **kwargs)
 
     @property
     def data(self) -> FailureData:
@@ -70,6 +87,84 @@ class Dataset(Scoped):
     def latest_analysis(self) -> "Analysis | None":
         """The result for the newest data that has one, whichever job finished last."""
         return self.analyses.first()
+
+
+class LiveDataset(Dataset):
+    """A data set whose rows come from a saved filter on the logs. Write it through `live.services`."""
+
+    class Clock(models.TextChoices):
+        AUTOMATIC = "automatic", "Automatic: logged exposure if there is enough of it, or else calendar days"
+        EXPOSURE = "exposure", "Exposure logged in test runs"
+        WORKING_DAYS = "working-days", "Working days"
+        CALENDAR_DAYS = "calendar-days", "Calendar days"
+
+    class Source(models.TextChoices):
+        TEST = "test", "Testing"
+        FIELD = "field", "The field"
+        BOTH = "both", "Testing and the field"
+
+    dataset = models.OneToOneField(
+        Dataset, models.CASCADE, parent_link=True, primary_key=True, related_name="live"
+    )
+    standard_key = models.CharField(
+        max_length=60, null=True, unique=True, editable=False, help_text="Set on those that SRel makes."
+    )
+    component = models.ForeignKey(Component, models.RESTRICT, null=True, blank=True, related_name="+")
+    levels = models.JSONField("severity levels", default=list, blank=True)
+    from_phase = models.ForeignKey(
+        Phase,
+        models.RESTRICT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Defects that were found in an earlier phase are left out.",
+    )
+    source = models.CharField("failures in", max_length=10, choices=Source, default=Source.TEST)
+    every_occurrence = models.BooleanField(
+        "count every occurrence",
+        default=False,
+        help_text="Otherwise a fault counts once, however often it makes the software fail.",
+    )
+    clock = models.CharField(max_length=20, choices=Clock, default=Clock.AUTOMATIC)
+    exposure_unit = models.CharField(
+        max_length=40, blank=True, help_text="If runs are logged in several units. By default, the commonest."
+    )
+    starts_on = models.DateField(
+        "first day",
+        null=True,
+        blank=True,
+        validators=[plausible_date],
+        help_text="By default, when the phase or the testing began.",
+    )
+    ends_on = models.DateField(
+        "last day",
+        null=True,
+        blank=True,
+        validators=[plausible_date],
+        help_text="By default, the release date or today.",
+    )
+
+    clock_in_use = models.CharField(max_length=20, choices=Clock, default=Clock.EXPOSURE, editable=False)
+    stored_timeline = models.JSONField(null=True, editable=False, help_text="Timeline.to_json()")
+    left_out = models.JSONField(default=dict, editable=False, help_text="Counts by reason.")
+    read_at = models.DateTimeField(null=True, editable=False, help_text="When the logs were last read.")
+
+    class Meta:
+        verbose_name = "live data set"
+        ordering = ["name", "id"]
+
+    @property
+    def is_default(self) -> bool:
+        return self.standard_key == self.key_for(self.project_id, self.release_id)
+
+    @staticmethod
+    def key_for(project_id: int, release_id: int | None, levels: Sequence[int] = ()) -> str:
+        return ":".join(map(str, (project_id, release_id or "all", *levels)))
+
+    def clean(self) -> None:
+        self.levels = sorted(set(self.levels or []))
+        self.exposure_unit = tidy_unit(self.exposure_unit).lower()[:40]
+        check_date_order(self, "starts_on", "ends_on")
 
 
 class Analysis(Scoped):

@@ -10,7 +10,7 @@ from apps.jobs.services import enqueue
 from apps.projects.signals import announce
 from apps.reliability.engine import ENGINE_VERSION
 from apps.reliability.engine.analysis import analyse
-from apps.reliability.models import Analysis, Dataset
+from apps.reliability.models import Analysis, Dataset, LiveDataset
 from apps.reliability.reading import Reading
 
 ANALYSES_KEPT = 10
@@ -44,6 +44,8 @@ def change_dataset(
     With `seen_revision`, refuse if someone else has changed the data since."""
     current = Dataset.objects.select_for_update().get(pk=dataset.pk)
     changed = {name for name, value in changes.items() if getattr(current, name) != value}
+    if current.is_live:
+        _refuse_what_follows_from_logs(current.live, changed)
     if seen_revision is not None and seen_revision != current.revision:
         raise InputError(
             "Someone changed this data set while you were editing. Save again to replace their rows."
@@ -57,6 +59,15 @@ def change_dataset(
         request_analysis(current, user)
     announce(Dataset, current.project_id)
     return current
+
+
+def _refuse_what_follows_from_logs(live: LiveDataset, changed: set[str]) -> None:
+    if changed & {"stored_data", "severities", "started_at", "unit", "release"}:
+        raise InputError(
+            "The rows, unit and release of a live data set follow from its filter. Change that, or the logs."
+        )
+    if "name" in changed and live.standard_key:
+        raise InputError("SRel names this data set after its release.", field="name")
 
 
 def request_analysis(dataset: Dataset, user: User | None, delay: float = 0) -> Job:

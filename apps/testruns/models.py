@@ -9,6 +9,7 @@ from django.urls import reverse
 from apps.accounts.models import User
 from apps.core.units import tidy_unit
 from apps.core.validators import not_negative, plausible_date
+from apps.defects.models import Defect, Occurrence
 from apps.projects.models import Component, Project, Release, Scoped, check_date_order
 from apps.testruns.exposure import HOURS, in_common_unit
 
@@ -123,6 +124,11 @@ class TestRun(Scoped, Tallies):
         """The exposure in hours, or in its natural unit."""
         return None if self.exposure is None else in_common_unit(self.exposure, self.unit)
 
+    def exposure_in(self, common_unit: str) -> float:
+        """What it adds to a clock of that unit."""
+        amount, unit = self.common_exposure or (0, common_unit)
+        return amount if unit == common_unit else 0
+
     def clean(self) -> None:
         self.unit = tidy_unit(self.unit).lower()[:40] or HOURS
         self._check_dates()
@@ -131,6 +137,15 @@ class TestRun(Scoped, Tallies):
         self._check_part("cases_passed", "cases_run")
         self._check_part("lines_covered", "lines_total")
         self._check_part("branches_covered", "branches_total")
+        if self.pk:
+            self._check_linked_failures()
+
+    def _check_linked_failures(self) -> None:
+        linked = self.linked_failures.aggregate(count=models.Count("pk"), last=models.Max("after"))
+        if linked["count"] > (self.failures or 0):
+            raise ValidationError({"failures": f"Enter at least {linked['count']}: so many have a defect."})
+        if (linked["last"] or 0) > (self.exposure or 0):
+            raise ValidationError({"exposure": f"One of the run's failures came after {linked['last']:g}."})
 
     def _check_dates(self) -> None:
         check_date_order(self, "ran_on", "ended_on")
@@ -148,3 +163,61 @@ class TestRun(Scoped, Tallies):
             raise ValidationError({whole_field: f"This is needed with {part_field.replace('_', ' ')}."})
         if part is not None and part > whole:
             raise ValidationError({part_field: f"This cannot be more than {whole_field.replace('_', ' ')}."})
+
+
+class Failure(Scoped):
+    """One of a run's failures, tied to the defect that caused it."""
+
+    project_path = "run__project"
+
+    run = models.ForeignKey(TestRun, models.CASCADE, related_name="linked_failures")
+    defect = models.ForeignKey(Defect, models.CASCADE, related_name="run_failures")
+    occurrence = models.OneToOneField(
+        Occurrence,
+        models.CASCADE,
+        null=True,
+        editable=False,
+        related_name="run_failure",
+        help_text="None for the failure by which the defect was found.",
+    )
+    after = amount_field("after", "Exposure from the start of the run to the failure, in the run's unit.")
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["defect"], condition=models.Q(occurrence=None), name="one_first_failure_of_a_defect"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return str(self.defect)
+
+    @property
+    def is_repeat(self) -> bool:
+        return self.occurrence_id is not None
+
+
+class Report(Scoped, Tallies):
+    """What a posted file said. The file is not kept; its digest tells when it comes again."""
+
+    project_path = "run__project"
+
+    class Format(models.TextChoices):
+        JUNIT = "junit", "JUnit XML"
+        COBERTURA = "cobertura", "Cobertura XML"
+        LCOV = "lcov", "lcov"
+
+    run = models.ForeignKey(TestRun, models.CASCADE, related_name="reports")
+    name = models.CharField(max_length=255)
+    format = models.CharField(max_length=10, choices=Format)
+    digest = models.CharField(max_length=64, db_index=True)
+    seconds = models.FloatField(null=True)
+    failed_cases = models.JSONField(default=list, help_text="The names of the first ones.")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name

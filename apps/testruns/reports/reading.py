@@ -25,7 +25,9 @@ _READERS: dict[str, type[_Reader]] = {
 }
 _FORMATS = "SRel reads JUnit XML, Cobertura XML and lcov."
 # Test output brings terminal colour codes into reports, and XML forbids them even as references.
-_CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|&#(?:x0*1?[0-9a-fA-F]|0*(?:[12]?\d|3[01]));")
+_CONTROLS = re.compile(
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|&#(?:x0*1?[0-9a-fA-F]|0*(?:[12]?\d|3[01]));"
+)
 
 
 def check_sizes(sizes: Sequence[int]) -> None:

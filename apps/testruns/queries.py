@@ -1,0 +1,127 @@
+"""What the test runs add up to, for pages and for the apps above."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from django.db.models import Max, Min, QuerySet, Sum
+from django.db.models.functions import Coalesce
+
+from apps.projects.models import Release
+from apps.testruns.exposure import HOURS, in_common_unit, totals_by_unit
+from apps.testruns.models import TestRun
+
+PASS_RATE_DAYS = 7
+PACE_DAYS, FEWEST_PACE_DAYS = 28, 7
+
+
+def testing(runs: QuerySet[TestRun]) -> QuerySet[TestRun]:
+    return runs.exclude(kind=TestRun.Kind.FIELD)
+
+
+def exposure_by_unit(runs: QuerySet[TestRun]) -> dict[str, float]:
+    """Execution time comes under "hours"."""
+    rows = runs.order_by().values("unit").annotate(total=Sum("exposure")).values_list("total", "unit")
+    return totals_by_unit(rows)
+
+
+def daily_exposure(runs: Iterable[TestRun], unit: str) -> dict[date, float]:
+    """Exposure in this unit for each day that has any, in order. A longer run is spread evenly over its days."""
+    days: dict[date, float] = defaultdict(float)
+    for run in runs:
+        if amount := run.exposure_in(unit):
+            length = (run.last_day - run.ran_on).days + 1
+            for offset in range(length):
+                days[run.ran_on + timedelta(offset)] += amount / length
+    return dict(sorted(days.items()))
+
+
+@dataclass(frozen=True)
+class PassRate:
+    cases_run: int
+    cases_passed: int
+    since: date
+    until: date
+
+    @property
+    def share(self) -> float:
+        return self.cases_passed / self.cases_run
+
+
+def pass_rate(release: Release) -> PassRate | None:
+    """Over the week that ends with the latest run of cases: failures that were fixed long ago do not hold it
+    down, and one small run cannot lift it."""
+    runs = testing(release.test_runs.filter(cases_run__gt=0, cases_passed__isnull=False))
+    runs = runs.annotate(last=Coalesce("ended_on", "ran_on"))
+    until = runs.aggregate(until=Max("last"))["until"]
+    if until is None:
+        return None
+    week = runs.filter(last__gt=until - timedelta(PASS_RATE_DAYS))  # type: ignore[misc]
+    totals = week.aggregate(run=Sum("cases_run"), passed=Sum("cases_passed"), since=Min("ran_on"))
+    return PassRate(totals["run"], totals["passed"], totals["since"], until)
+
+
+def latest_coverage(release: Release) -> TestRun | None:
+    """The latest run that measured the whole product; see its `line_coverage` and `branch_coverage`."""
+    measured = release.test_runs.filter(component=None, lines_total__gt=0, lines_covered__isnull=False)
+    return testing(measured).first()
+
+
+@dataclass(frozen=True)
+class Pace:
+    unit: str
+    exposure: float
+    since: date
+    until: date
+    days_tested: int
+
+    @property
+    def per_calendar_day(self) -> float:
+        return self.exposure / ((self.until - self.since).days + 1)
+
+    @property
+    def per_day_tested(self) -> float:
+        return self.exposure / self.days_tested
+
+
+def recent_pace(release: Release, unit: str = HOURS) -> Pace | None:
+    """The testing of the last four weeks, or since it began if that is later. None if there was none."""
+    one, common = in_common_unit(1, unit)
+    days = daily_exposure(
+        testing(release.test_runs.only("release", "ran_on", "ended_on", "exposure", "unit")), common
+    )
+    if not days:
+        return None
+    today = release.project.today()
+    until = today if today in days else today - timedelta(1)  # today's testing may be yet to come
+    since = max(until - timedelta(PACE_DAYS - 1), min(min(days), until - timedelta(FEWEST_PACE_DAYS - 1)))
+    recent = [amount for day, amount in days.items() if since <= day <= until]
+    return Pace(unit, sum(recent) / one, since, until, len(recent)) if recent else None
+
+
+@dataclass(frozen=True)
+class FieldTotals:
+    unit: str
+    runs: int
+    exposure: float
+    failures: int
+    downtime_hours: float | None  # None unless every run with a failure states it
+    runs_left_out: int  # in another unit, or without exposure or a count of failures
+
+
+def field_totals(release: Release, unit: str = HOURS) -> FieldTotals | None:
+    field_runs = list(release.test_runs.filter(kind=TestRun.Kind.FIELD).defer("notes"))
+    one, common = in_common_unit(1, unit)
+    runs = [run for run in field_runs if run.exposure_in(common) and run.failures is not None]
+    if not runs:
+        return None
+    downtime_known = all(run.downtime_hours is not None for run in runs if run.failures)
+    return FieldTotals(
+        unit,
+        len(runs),
+        exposure=sum(run.exposure_in(common) for run in runs) / one,
+        failures=sum(run.failures or 0 for run in runs),
+        downtime_hours=sum(run.downtime_hours or 0 for run in runs) if downtime_known else None,
+        runs_left_out=len(field_runs) - len(runs),
+    )
