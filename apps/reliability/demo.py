@@ -1,8 +1,11 @@
 import numpy as np
+from django.db.models import F
 
 from apps.projects.demo import Demo
 from apps.reliability.engine.data import FailureData
-from apps.reliability.models import Dataset
+from apps.reliability.live.logs import Logs
+from apps.reliability.live.services import add_default_datasets, save_live_dataset
+from apps.reliability.models import Dataset, LiveDataset
 from apps.reliability.services import create_dataset
 
 # Failure times of System 1 in CPU seconds, collected by John Musa.
@@ -11,9 +14,35 @@ MUSA_FAILURES = """
     5192 5447 5644 5837 5843 5922 6738 8089 8237 8258 8491 8625 8982 9175 9411 9442 9811 10559 10559 10791 11121
     11486 12708 13251 13261 13277 13806 14185
 """
+OBJECTIVE = 0.2  # failures an hour, for every release of the simulated product
 
 
 def load(demo: Demo) -> None:
+    _add_failure_files(demo)
+    _add_live_datasets(demo)
+
+
+def _add_live_datasets(demo: Demo) -> None:
+    project, manager = demo.simulated, demo.people["manager"]
+    logs, integration = Logs(project), project.phases.get(name="Integration test")
+    add_default_datasets(project.pk)
+    defaults = LiveDataset.objects.in_project(project)
+    defaults.update(from_phase=integration, objective=OBJECTIVE)
+    payments = LiveDataset(
+        project=project,
+        name="Payments in 2.1, by working day",
+        description="A saved filter of one's own: one component, on another clock.",
+        release=demo.releases["2.1"],
+        component=project.components.get(name="Payments"),
+        from_phase=integration,
+        clock=LiveDataset.Clock.WORKING_DAYS,
+    )
+    # The releases under test come first, so that their answers are the first to appear.
+    for live in [*defaults.order_by(F("release__released_on").desc(nulls_first=True), "name"), payments]:
+        save_live_dataset(live, manager, logs)
+
+
+def _add_failure_files(demo: Demo) -> None:
     musa = Dataset(
         project=demo.musa,
         name="System 1, 50 failures",

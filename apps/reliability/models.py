@@ -107,7 +107,7 @@ class LiveDataset(Dataset):
         Dataset, models.CASCADE, parent_link=True, primary_key=True, related_name="live"
     )
     standard_key = models.CharField(
-        max_length=60, null=True, unique=True, editable=False, help_text="Set on those that SRel makes."
+        max_length=60, blank=True, editable=False, help_text="Set on those that SRel makes."
     )
     component = models.ForeignKey(Component, models.RESTRICT, null=True, blank=True, related_name="+")
     levels = models.JSONField("severity levels", default=list, blank=True)
@@ -152,6 +152,11 @@ class LiveDataset(Dataset):
     class Meta:
         verbose_name = "live data set"
         ordering = ["name", "id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["standard_key"], condition=~models.Q(standard_key=""), name="one_standard_data_set"
+            )
+        ]
 
     @property
     def is_default(self) -> bool:

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import F, OuterRef, QuerySet, Subquery
 
 from apps.reliability.answer import TREND_LABELS, Answer, answer
+from apps.reliability.live.queries import unfinished_refreshes
 from apps.reliability.models import Analysis, Dataset
 from apps.reliability.units import Units
 
@@ -20,25 +21,27 @@ class Summary:
 
 
 def summarise(datasets: QuerySet[Dataset]) -> list[Summary]:
-    """In two queries, and without loading any failure data."""
+    """In three queries, and without loading any failure data."""
     latest = Analysis.objects.filter(dataset=OuterRef("pk")).values("pk")[:1]
     rows = list(
         datasets.select_related("project", "release")
         .defer("stored_data", "severities")
-        .annotate(latest=Subquery(latest))
+        .annotate(latest=Subquery(latest), late=F("live__left_out__after_clock"))
     )
     analyses = Analysis.objects.only("revision", "result").in_bulk([row.latest for row in rows if row.latest])
-    return [_summary(row, analyses.get(row.latest)) for row in rows]
+    refreshing = unfinished_refreshes(row.project_id for row in rows)
+    behind = {row.pk for row in rows if row.is_live and (row.late or row.project_id in refreshing)}
+    return [_summary(row, analyses.get(row.latest), behind=row.pk in behind) for row in rows]
 
 
-def _summary(dataset: Dataset, analysis: Analysis | None) -> Summary:
+def _summary(dataset: Dataset, analysis: Analysis | None, *, behind: bool) -> Summary:
     if analysis is None:
         return Summary(dataset)
     data = analysis.result["data"]
     units = Units.for_data(dataset.unit, data["end"])
     return Summary(
         dataset,
-        stale=analysis.revision < dataset.revision,
+        stale=behind or analysis.revision < dataset.revision,
         answer=answer(analysis.result, units),
         failures=data["failures"],
         length=units.duration(data["end"]),

@@ -129,12 +129,8 @@ class _Builder:
             return None
         starts = np.cumsum([0, *(run.exposure_in(unit) for run in runs.values())])
         start_of = dict(zip(runs, starts, strict=False))
-        return np.array(
-            [
-                start_of[pk] + in_common_unit(after, runs[pk].unit)[0]
-                for pk, after in placed[["run", "after"]].tolist()
-            ]
-        )
+        offsets = placed[["run", "after"]].tolist()
+        return np.array([start_of[pk] + in_common_unit(after, runs[pk].unit)[0] for pk, after in offsets])
 
     def _as_times(
         self, placed: Sightings, times: Array, timeline: Timeline

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
-from django.db.models import Max
+from django.db.models import Max, Q
 
 from apps.core.formatting import counted
 from apps.jobs.models import Job
@@ -33,9 +33,10 @@ def position_of(dataset: Dataset, day: date) -> float | None:
 def unfinished_refreshes(project_ids: Iterable[int]) -> dict[int, Job]:
     """For each project whose logs may be ahead of its data sets, the job that waits, runs or has failed."""
     refreshes = Job.objects.filter(project__in=set(project_ids), subject=REFRESH)
-    # Every change has a refresh that starts after it, so the latest one decides.
+    # Every change has a refresh that starts after it, so a later success makes up for a failure.
     latest = refreshes.order_by().values("project").annotate(last=Max("pk")).values("last")
-    return {job.project_id: job for job in Job.objects.filter(pk__in=latest).exclude(status=Job.Status.DONE)}
+    unfinished = refreshes.filter(Q(pk__in=latest) | Q(status__in=Job.ACTIVE)).exclude(status=Job.Status.DONE)
+    return {job.project_id: job for job in unfinished}
 
 
 def why_behind(dataset: Dataset) -> str | None:
