@@ -14,7 +14,7 @@ MUSA_FAILURES = """
     5192 5447 5644 5837 5843 5922 6738 8089 8237 8258 8491 8625 8982 9175 9411 9442 9811 10559 10559 10791 11121
     11486 12708 13251 13261 13277 13806 14185
 """
-OBJECTIVE = 0.2  # failures an hour, for every release of the simulated product
+OBJECTIVE = 0.03  # failures an hour, for every release of the simulated product
 
 
 def load(demo: Demo) -> None:

@@ -103,6 +103,8 @@ class LiveDataset(Dataset):
         FIELD = "field", "The field"
         BOTH = "both", "Testing and the field"
 
+    OPTIONS_IN_UNIT = ("horizon", "range_start", "range_end")
+
     dataset = models.OneToOneField(
         Dataset, models.CASCADE, parent_link=True, primary_key=True, related_name="live"
     )
@@ -161,6 +163,16 @@ class LiveDataset(Dataset):
     @property
     def is_default(self) -> bool:
         return self.standard_key == self.key_for(self.project_id, self.release_id)
+
+    @property
+    def has_settings_in_its_unit(self) -> bool:
+        return bool(self.objective) or any(self.options.get(name) for name in self.OPTIONS_IN_UNIT)
+
+    def drop_settings_in_its_unit(self) -> None:
+        self.objective = None
+        self.options = {
+            name: value for name, value in self.options.items() if name not in self.OPTIONS_IN_UNIT
+        }
 
     @staticmethod
     def key_for(project_id: int, release_id: int | None, levels: Sequence[int] = ()) -> str:

@@ -62,7 +62,7 @@ class _Builder:
 
     def _choose_clock(self) -> tuple[str, str]:
         live = self.live
-        if live.objective:  # it is so many failures for each unit, so neither may change beneath it
+        if live.has_settings_in_its_unit:  # 0.1 failures an hour must never turn into 0.1 a day
             return live.clock_in_use, live.unit
         if live.clock in DAY_UNITS:
             return live.clock, DAY_UNITS[live.clock]

@@ -28,7 +28,7 @@ Sightings = NDArray[np.void]
 """A row for each time that a fault showed itself. A day is a date's ordinal, in the project's time zone."""
 
 _IDS = ("defect", "day", "release", "component", "severity", "phase", "origin", "run")
-_SIGHTING = np.dtype([*((name, np.int64) for name in _IDS), ("after", float)])
+_SIGHTING = np.dtype([*((name, np.int64) for name in _IDS), ("after", float), ("is_repeat", bool)])
 _CLASSIFICATION = ("release", "component", "severity", "phase_found", "how_found")
 _ORIGINS: dict[str, Origin] = {
     Defect.HowFound.INSPECTION: Origin.REVIEW,
@@ -84,8 +84,8 @@ class Logs:
         defect, moment, release, component, severity, phase, how_found = row
         day = moment.astimezone(self._zone).date() if moment else None
         origin = self._origin(phase, how_found)
-        if is_repeat:  # the software ran, however and whenever its fault was first found
-            phase, origin = None, Origin.TEST if origin == Origin.REVIEW else origin
+        if is_repeat and origin == Origin.REVIEW:  # the software ran, however its fault was first found
+            origin = Origin.TEST
         run, after = NONE, np.nan
         if link:  # the run knows when and where it failed; the defect may have been written up later
             run, after = link.run.pk, np.nan if link.after is None else link.after
@@ -93,7 +93,7 @@ class Logs:
             release = link.run.release_id or release
             origin = Origin.FIELD if link.run.kind == TestRun.Kind.FIELD else Origin.TEST
         known = [value or NONE for value in (day and day.toordinal(), release, component, severity, phase)]
-        return defect, *known, origin, run, after
+        return defect, *known, origin, run, after, is_repeat
 
     def _origin(self, phase_id: int | None, how_found: str) -> Origin:
         if how_found in _ORIGINS:

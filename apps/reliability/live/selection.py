@@ -130,5 +130,7 @@ class Selection:
         first = self.from_phase
         reviews_count = bool(first and first.stage == Phase.Stage.DEVELOPMENT)
         earlier = [pk for pk, phase in self.logs.phases.items() if first and phase.position < first.position]
-        keep: Mask = ~np.isin(rows["phase"], earlier) & ((rows["origin"] != Origin.REVIEW) | reviews_count)
+        came_back = rows["is_repeat"] & (rows["day"] >= (self.first_day or date.min).toordinal())
+        in_phases = ~np.isin(rows["phase"], earlier) | came_back
+        keep: Mask = in_phases & ((rows["origin"] != Origin.REVIEW) | reviews_count)
         return keep

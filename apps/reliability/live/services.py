@@ -1,6 +1,7 @@
 """Makes live data sets, and keeps them level with the logs."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from datetime import timedelta
 
 from django.db import IntegrityError, transaction
@@ -71,11 +72,12 @@ def _apply_settings(edited: LiveDataset, logs: Logs) -> tuple[LiveDataset, Built
 
 
 def _rebuild(live: LiveDataset, changed: Sequence[str], logs: Logs) -> Built:
-    objective = live.objective
+    unpinned = copy(live)
     if {"clock", "exposure_unit"} & set(changed):
-        live.objective = None  # or it would hold the clock as it is
-    built = build(live, logs)
-    live.objective = objective if built.unit == live.unit else None
+        unpinned.drop_settings_in_its_unit()
+    built = build(unpinned, logs)
+    if built.unit != live.unit:
+        live.drop_settings_in_its_unit()
     live.save()
     return built
 
