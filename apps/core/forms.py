@@ -1,7 +1,8 @@
 """Every form's look, and fields that several apps share."""
 
+import json
 import zoneinfo
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -43,11 +44,16 @@ class FormRenderer(TemplatesSetting):
 class GridWidget(forms.Textarea):
     """Tab-separated rows, edited as a table that takes a paste from a spreadsheet (static/js/grid.js).
 
-    Without `columns` the grid is a matrix that can grow both ways.
+    Without `columns` the grid is a square matrix. `options` offers values for the columns at those
+    places.
     """
 
-    def __init__(self, columns: Sequence[str] = ()) -> None:
+    def __init__(
+        self, columns: Sequence[str] = (), options: Mapping[int, Sequence[str]] | None = None
+    ) -> None:
         super().__init__({"data-grid": "\t".join(columns), "rows": 12, "class": "font-monospace"})
+        if options:
+            self.attrs["data-options"] = json.dumps(options)
 
 
 @cache
