@@ -1,0 +1,1 @@
+"""What is assessed: levels, areas, goals and questions. Nothing here needs Django."""
