@@ -1,0 +1,141 @@
+"""The team's pages: the spread of answers, findings and ratings."""
+
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+
+from apps.assessments import consolidation, results, rules, work
+from apps.assessments.forms import FindingForm, RatingForm, ReasonForm
+from apps.assessments.models import RATING_LABELS, Finding, Role
+from apps.assessments.services import rating
+from apps.assessments.spread import Tally
+from apps.assessments.views.base import (
+    AssessmentFormView,
+    AssessmentPage,
+    AssessmentView,
+    problems_from,
+    problems_of,
+)
+
+
+class TeamView(AssessmentView):
+    role = Role.TEAM
+    section = "consolidation"
+
+    def area_ratings(self, current: str) -> dict[str, Any]:
+        scope = self.assessment.scope
+        ratings = rules.area_ratings(scope, results.goal_ratings(self.assessment))
+        areas = [(area, ratings[area.code]) for area in scope.areas]
+        return {"areas": areas, "current": current, "area_rating": ratings[current]}
+
+
+class ConsolidationView(TeamView, AssessmentPage):
+    template_name = "assessments/consolidation.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        result, tally = results.result_of(self.assessment), Tally(self.assessment)
+        rows = [
+            judged
+            | {
+                "spread": tally.over(area.questions),
+                "disagreements": tally.disagreements(area),
+                "rated": sum(goal["rating"] != rules.Rating.UNRATED for goal in judged["goals"]),
+            }
+            for area, judged in zip(self.assessment.scope.areas, result["areas"], strict=True)
+        ]
+        totals = {name: sum(row[name] for row in rows) for name in ("rated", "disagreements")}
+        return super().get_context_data(result=result, rows=rows, **totals, **kwargs)
+
+
+class AreaView(TeamView, AssessmentPage):
+    template_name = "assessments/area.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        area = self.get_area()
+        cases = consolidation.cases(self.assessment, area, self.user)
+        return super().get_context_data(
+            area=area,
+            cases=cases,
+            disagreements=sum(asked.spread.disagreement for case in cases for asked in case.questions),
+            answered=any(asked.spread.total for case in cases for asked in case.questions),
+            ratings=RATING_LABELS.items(),
+            findings=self.assessment.findings.filter(area=area.code).order_by("kind", "id"),
+            work=work.evidence_for(self.assessment, self.user, [area]),
+            expects_work=work.has_sources(area),
+            **self.area_ratings(area.code),
+            **self.neighbours(area),
+        )
+
+
+class RateView(TeamView):
+    def post(self, request: HttpRequest, goal: str) -> HttpResponse:
+        holding = (area for area in self.assessment.scope.areas if any(g.code == goal for g in area.goals))
+        if not (area := next(holding, None)):
+            raise Http404
+        form = RatingForm(request.POST)
+        problems = problems_of(form) or problems_from(
+            rating.rate_goal,
+            self.assessment,
+            goal,
+            form.cleaned_data["rating"],
+            form.cleaned_data["reason"],
+            self.user,
+        )
+        return self.saved(problems, "assessments/rating_saved.html", **self.area_ratings(area.code))
+
+
+class RuleOutView(TeamView, AssessmentFormView):
+    form_class = ReasonForm
+    submit_label = "Rate as not applicable"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(title=f"Why does {self.get_area().name} not apply?", **kwargs)
+
+    def cancel_url(self) -> str:
+        return self.url("area", self.get_area().code)
+
+    def save(self, form: ReasonForm) -> str:
+        rating.rule_out_area(self.assessment, self.get_area(), form.cleaned_data["reason"], self.user)
+        return self.cancel_url()
+
+
+class FindingView(TeamView, AssessmentFormView):
+    def get_finding(self) -> Finding:
+        if "finding" in self.kwargs:
+            return get_object_or_404(
+                self.assessment.findings.filter(area=self.get_area().code), pk=self.kwargs["finding"]
+            )
+        return Finding(area=self.get_area().code, kind=self.request.GET.get("kind", ""))
+
+    def cancel_url(self) -> str:
+        return self.url("area", self.get_area().code) + "#findings"
+
+
+class FindingEditView(FindingView):
+    form_class = FindingForm
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"instance": self.get_finding()}
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        area, pk = self.get_area(), self.kwargs.get("finding")
+        delete_url = pk and self.url("finding_delete", area.code, pk)
+        return super().get_context_data(title=f"Finding in {area.name}", delete_url=delete_url, **kwargs)
+
+    def save(self, form: FindingForm) -> str:
+        rating.save_finding(self.assessment, form.instance)
+        return self.cancel_url()
+
+
+class FindingDeleteView(FindingView):
+    form_class = forms.Form
+    submit_label = "Remove"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(title=f"Remove the finding “{self.get_finding()}”?", **kwargs)
+
+    def save(self, form: forms.Form) -> str:
+        rating.delete_finding(self.assessment, self.get_finding())
+        return self.cancel_url()

@@ -1,0 +1,52 @@
+"""Evidence from the work logged in the assessed projects. It informs the team and never rates."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django.urls import reverse
+
+from apps.accounts.models import User
+from apps.assessments.access import open_projects
+from apps.assessments.frameworks.structure import Area
+from apps.assessments.models import Assessment
+from apps.assessments.work.sources import SOURCES
+from apps.projects.models import Project
+
+FORMAT = 1
+
+
+def evidence_for(assessment: Assessment, user: User, areas: list[Area]) -> list[dict[str, Any]]:
+    """An entry for each source and each project that the user may open today, whenever it was gathered."""
+    projects = {project.pk: project for project in open_projects(assessment, user)}
+    frozen = assessment.final_work_evidence
+    entries = frozen["entries"] if frozen else _gather(list(projects.values()), areas)
+    codes = {area.code for area in areas}
+    return [
+        entry | {"project": projects[entry["project"]]}
+        for entry in entries
+        if entry["project"] in projects and codes & set(entry["areas"])
+    ]
+
+
+def snapshot(assessment: Assessment) -> dict[str, Any]:
+    return {"format": FORMAT, "entries": _gather(list(assessment.projects.all()), assessment.scope.areas)}
+
+
+def has_sources(area: Area) -> bool:
+    return any(source.areas & set(area.cmm_areas) for source in SOURCES)
+
+
+def _gather(projects: list[Project], areas: list[Area]) -> list[dict[str, Any]]:
+    return [
+        {
+            "source": source.slug,
+            "title": source.title,
+            "areas": codes,
+            "project": project.pk,
+            "url": reverse(source.route, args=[project.slug]),
+            "facts": [asdict(fact) for fact in source.facts(project)],
+        }
+        for source in SOURCES
+        if (codes := [area.code for area in areas if source.areas & set(area.cmm_areas)])
+        for project in projects
+    ]

@@ -1,0 +1,3 @@
+from apps.assessments.work.declaring import SOURCES
+
+__all__ = ["SOURCES"]
