@@ -11,10 +11,13 @@ from apps.core.tables.writing import Export, csv_bytes, xlsx_bytes
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
+def safe_name(name: str) -> str:
+    return re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]+', "_", name)[-150:]
+
+
 def download(content: bytes | str, name: str, content_type: str) -> HttpResponse:
-    safe_name = re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]+', "_", name)[-150:]
     response = HttpResponse(content, content_type=content_type)
-    response["Content-Disposition"] = content_disposition_header(True, safe_name) or "attachment"
+    response["Content-Disposition"] = content_disposition_header(True, safe_name(name)) or "attachment"
     return response
 
 

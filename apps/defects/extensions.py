@@ -1,12 +1,44 @@
 from typing import Any
 
+from django.db.models.signals import pre_delete
 from django.dispatch import receiver
+from django.http import HttpRequest
 
+from apps.core.registry import Section, add_link, panel
+from apps.defects.bulk import move_defects
 from apps.defects.defaults import add_defaults
-from apps.projects.models import Project
+from apps.defects.filters import list_url
+from apps.defects.metrics.summary import summarise
+from apps.defects.models import Defect
+from apps.projects.models import Component, Phase, Project, Release, Scoped
 from apps.projects.signals import project_created
+
+add_link(Section.SITE, "My work", "defects:my_work", 20)
+add_link(Section.WORK, "Defects", "defects:list", 10)
+add_link(Section.IMPROVE, "Defect metrics", "defects:metrics", 5)
+add_link(Section.PROJECT, "Defect categories", "defects:categories", 30)
 
 
 @receiver(project_created)
 def give_default_categories(project: Project, **kwargs: Any) -> None:
     add_defaults(project)
+
+
+@receiver(pre_delete, sender=Component)
+@receiver(pre_delete, sender=Phase)
+@receiver(pre_delete, sender=Release)
+def record_removal(instance: Scoped, origin: object, **kwargs: Any) -> None:
+    if origin is instance:  # and not the whole project that is going
+        move_defects(instance, None, None)
+
+
+@panel("project", "defects/panel.html", order=30)
+@panel("release", "defects/panel.html", order=30)
+def defect_summary(request: HttpRequest, project: Project, release: Release | None = None) -> dict[str, Any]:
+    defects = Defect.objects.in_project(project).counted()
+    within = {"release": release.pk} if release else {}
+    return {
+        "summary": summarise(defects.filter(**within)),
+        "all_url": list_url(project, within),
+        "open_url": list_url(project, within, state="open"),
+    }

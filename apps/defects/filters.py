@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import Q, QuerySet
 from django.http import QueryDict
+from django.urls import reverse
 from django_filters.fields import ModelMultipleChoiceField
 
 from apps.accounts.models import User
@@ -22,6 +23,18 @@ from apps.projects.scoped_forms import ScopedFilterSet
 
 NOT_SET = "null"  # the value that asks for defects without a category
 MOST_VALUES = 500
+ALWAYS_SHOWN = ("q", "state", "severity", "release", "component")
+
+
+class Checklist(forms.SelectMultiple):
+    """Tick boxes in a drop-down, which take one line where a multiple select takes several."""
+
+    template_name = "defects/checklist.html"
+
+    def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
+        context = super().get_context(name, value, attrs)
+        options = [option for _, group, _ in context["widget"]["optgroups"] for option in group]
+        return context | {"options": options, "chosen": [o["label"] for o in options if o["selected"]]}
 
 
 class RowsField(ModelMultipleChoiceField):
@@ -41,8 +54,14 @@ class RowsFilter(django_filters.ModelMultipleChoiceFilter):
     field_class = RowsField
 
     def __init__(self, label: str, queryset: QuerySet[Any], **kwargs: Any) -> None:
-        kwargs.setdefault("help_text", f"Ids; `{NOT_SET}` for defects without one.")
-        super().__init__(label=label, queryset=queryset, null_label="Not set", distinct=False, **kwargs)
+        super().__init__(
+            label=label,
+            queryset=queryset,
+            null_label="Not set",
+            distinct=False,
+            widget=Checklist,
+            **kwargs,  # type: ignore[arg-type]
+        )
 
     def filter(self, qs: QuerySet[Any], value: Any) -> QuerySet[Any]:
         if not value:
@@ -53,7 +72,7 @@ class RowsFilter(django_filters.ModelMultipleChoiceFilter):
 
 class ChoicesFilter(django_filters.MultipleChoiceFilter):
     def __init__(self, label: str, choices: Any, **kwargs: Any) -> None:
-        super().__init__(label=label, choices=choices, distinct=False, **kwargs)
+        super().__init__(label=label, choices=choices, distinct=False, widget=Checklist, **kwargs)
 
     def filter(self, qs: QuerySet[Any], value: Any) -> QuerySet[Any]:
         values = {"" if item == NOT_SET else item for item in value or []}
@@ -87,7 +106,7 @@ class DefectFilter(ScopedFilterSet):
         label="Search",
         method="by_words",
         max_length=200,
-        help_text="Words in the title, description or external key; or #12 for a number.",
+        widget=forms.SearchInput({"placeholder": "Words, a key or #number"}),
     )
     state = django_filters.ChoiceFilter(
         label="State", method="by_state", choices=[("open", "Open"), ("closed", "Closed")], empty_label="Any"
@@ -99,7 +118,6 @@ class DefectFilter(ScopedFilterSet):
         method="by_counted",
         choices=[("true", "Yes"), ("false", "No")],
         empty_label="Any",
-        help_text="Invalid, duplicate and not-reproducible reports are not counted.",
     )
     severity = RowsFilter("Severity", Severity.objects.all())
     level = ChoicesFilter("Severity level", Severity.Level.choices, field_name="severity__level")
@@ -110,18 +128,15 @@ class DefectFilter(ScopedFilterSet):
     phase_injected = RowsFilter("Phase injected", Phase.objects.all())
     phase_found = RowsFilter("Phase found", Phase.objects.all())
     from_phase = django_filters.ModelChoiceFilter(
+        field_name="phase_found",
         label="Found in or after",
         method="by_first_phase",
         queryset=Phase.objects.all(),
         empty_label="Any phase",
     )
     how_found = ChoicesFilter("How found", [(NOT_SET, "Not set"), *Defect.HowFound.choices])
-    assignee = RowsFilter(
-        "Assignee", User.objects.all(), to_field_name="username", help_text=f"Usernames, or `{NOT_SET}`."
-    )
-    reporter = RowsFilter(
-        "Reporter", User.objects.all(), to_field_name="username", help_text=f"Usernames, or `{NOT_SET}`."
-    )
+    assignee = RowsFilter("Assignee", User.objects.all(), to_field_name="username")
+    reporter = RowsFilter("Reporter", User.objects.all(), to_field_name="username")
     found_from = DayFilter("Found from", "found_at")
     found_to = DayFilter("Found until", "found_at", last=True)
     closed_from = DayFilter("Closed from", "closed_at")
@@ -145,22 +160,79 @@ class DefectFilter(ScopedFilterSet):
     def by_first_phase(self, defects: DefectQuerySet, name: str, phase: Phase) -> DefectQuerySet:
         return defects.filter(phase_found__position__gte=phase.position)
 
+    def first_fields(self) -> list[forms.BoundField]:
+        return [self.form[name] for name in ALWAYS_SHOWN]
 
-def filtered_defects(project: Project, parameters: Mapping[str, Any] | str) -> DefectQuerySet:
-    """The defects that an analysis should use under a filter, given as a query string or a mapping.
+    def more_fields(self) -> list[forms.BoundField]:
+        return [field for field in self.form if field.name not in ALWAYS_SHOWN]
 
-    Reports that are not counted stay out unless the filter asks for them by `counted` or `resolution`.
-    A filter that no longer holds, as when its component has been removed, raises InputError.
-    """
+    def more_in_use(self) -> bool:
+        return bool(set(self.form.changed_data) - set(ALWAYS_SHOWN))
+
+    def in_words(self) -> str:
+        """What is set, as "Release: 2.0; Severity: Critical or Major"."""
+        parts = []
+        for name in self.form.changed_data if self.is_valid() else []:
+            field, value = self.form.fields[name], self.form.cleaned_data[name]
+            labels = (
+                {NOT_SET: "Not set"}
+                if isinstance(field, forms.ModelChoiceField)
+                else dict(getattr(field, "choices", []))
+            )
+            labels = {str(key): label for key, label in labels.items()}
+            values = value if isinstance(value, list | QuerySet) else [value]
+            if words := [str(labels.get(item, item) if isinstance(item, str) else item) for item in values]:
+                parts.append(f"{field.label}: {' or '.join(words)}")
+        return "; ".join(parts)
+
+    def matching(self) -> DefectQuerySet:
+        """As `qs`, which passes over a bad value in silence; this refuses it."""
+        for name, problems in self.errors.items():
+            raise InputError(f"{self.form[name].label}: {problems[0]}", field=name)
+        defects: DefectQuerySet = self.qs  # type: ignore[assignment]
+        return defects
+
+    def chosen(self, name: str) -> list[Any]:
+        """The rows that a field names, without "not set"."""
+        return (
+            [row for row in self.form.cleaned_data.get(name) or [] if row != NOT_SET]
+            if self.is_valid()
+            else []
+        )
+
+    def chosen_release(self) -> Release | None:
+        """The release, where the filter names just one."""
+        releases: list[Release] = self.chosen("release")
+        return releases[0] if len(releases) == 1 else None
+
+
+def analysis_filter(project: Project, parameters: Mapping[str, Any] | str) -> DefectFilter:
+    """Reports that are not counted stay out unless the filter asks for them by `counted` or `resolution`."""
     data = as_query(parameters)
     defects = Defect.objects.in_project(project)
     if not (data.get("counted") or data.get("resolution")):
         defects = defects.counted()
-    chosen = DefectFilter(data, defects, project=project)
-    for name, problems in chosen.errors.items():
-        raise InputError(f"{chosen.form[name].label}: {problems[0]}", field=name)
-    matching: DefectQuerySet = chosen.qs  # type: ignore[assignment]
-    return matching
+    return DefectFilter(data, defects, project=project)
+
+
+def filtered_defects(project: Project, parameters: Mapping[str, Any] | str) -> DefectQuerySet:
+    """The defects that an analysis should use under a filter, given as a query string or a mapping.
+
+    A filter that no longer holds, as when its component has been removed, raises InputError.
+    """
+    return analysis_filter(project, parameters).matching()
+
+
+def list_url(project: Project, parameters: Mapping[str, Any] | str = "", **narrower: Any) -> str:
+    """The list of the defects behind an analysis's figure."""
+    given = as_query(parameters)
+    data = as_query(
+        {name: given.getlist(name) for name in DefectFilter.base_filters if any(given.getlist(name))}
+        | narrower
+    )
+    if not (data.get("counted") or data.get("resolution")):
+        data["counted"] = "true"
+    return f"{reverse('defects:list', args=[project.slug])}?{data.urlencode()}"
 
 
 def as_query(parameters: Mapping[str, Any] | str) -> QueryDict:

@@ -1,22 +1,64 @@
-"""Finding defects by their words."""
+"""Finding defects by their words, and the likely duplicates of a new one."""
 
-from django.db.models import Q
+import re
+from functools import reduce
+from itertools import combinations
+from operator import add, or_
 
-from apps.defects.models import DefectQuerySet
+from django.db import connection
+from django.db.models import Case, Q, When
 
-MOST_WORDS = 10
+from apps.defects.models import Defect, DefectQuerySet
+from apps.defects.words import has_word, words_in
+from apps.projects.models import Project
+
+STEM_LETTERS = 5
+MOST_STEMS = 8
+CANDIDATES = 200
+HINTS = 5
+_COMMON = re.compile(
+    "the|and|for|not|with|when|that|this|from|are|was|has|have|does|can|cannot|but|after|into|its|should|while"
+)
 
 
 def search(defects: DefectQuerySet, text: str) -> DefectQuerySet:
-    """Defects with every word in their title, description or external key. `#12` is defect 12."""
-    for word in text.split()[:MOST_WORDS]:
-        digits = word.removeprefix("#")
-        by_number = Q(number=int(digits)) if digits.isascii() and digits.isdecimal() else Q()
-        if by_number and word.startswith("#"):
-            defects = defects.filter(by_number)
-        else:
-            in_text = (
-                Q(title__icontains=word) | Q(description__icontains=word) | Q(external_key__icontains=word)
-            )
-            defects = defects.filter(in_text | by_number)
+    """Defects in which each word begins one of the title, description or external key. `#12` is defect 12."""
+    for term in text.split():
+        if number := re.fullmatch("#([0-9]+)", term):
+            defects = defects.filter(number=int(number[1]))
+            continue
+        in_text = Q(*map(has_word, words_in(term))) or Q(title__contains=term)
+        defects = defects.filter(in_text | Q(number=int(term)) if re.fullmatch("[0-9]+", term) else in_text)
     return defects
+
+
+def similar_defects(project: Project, title: str) -> list[Defect]:
+    """The defects whose titles share at least half of this one's words, the closest first."""
+    stems = _stems(title)[:MOST_STEMS]
+    if not stems:
+        return []
+    needed = max(min(2, len(stems)), (len(stems) + 1) // 2)
+    defects = Defect.objects.in_project(project).exclude(resolution=Defect.Resolution.DUPLICATE)
+    if connection.vendor == "postgresql":  # where the index of words saves reading most titles
+        groups = combinations(map(has_word, stems), min(2, needed))
+        defects = defects.filter(reduce(or_, (Q(*group) for group in groups)))
+    shared = reduce(add, (Case(When(_in_title(stem), then=1), default=0) for stem in stems))
+    candidates = defects.alias(shared=shared).filter(shared__gte=needed).order_by("-shared", "-number")
+    scored = []
+    for defect in candidates.only("project", "number", "title", "status", "resolution")[:CANDIDATES]:
+        defect.project, theirs = project, set(_stems(defect.title))
+        if (common := len(theirs.intersection(stems))) >= needed:
+            scored.append((common / (len(theirs) + len(stems)), defect.is_open, defect.number, defect))
+    return [defect for *_, defect in sorted(scored, reverse=True)[:HINTS]]
+
+
+def _stems(title: str) -> list[str]:
+    """Cutting words short is a crude stemmer, but one that needs no knowledge of the language."""
+    words = (word for word in words_in(title.lower()) if len(word) > 2 and not _COMMON.fullmatch(word))
+    return list(
+        dict.fromkeys((word.removesuffix("s") if len(word) > 3 else word)[:STEM_LETTERS] for word in words)
+    )
+
+
+def _in_title(stem: str) -> Q:
+    return Q(title__icontains=stem) if stem.isascii() else Q(title__iregex=stem)

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from copy import copy
+from datetime import datetime
+from functools import partial
 from typing import Any
 
 from django.db import IntegrityError, transaction
@@ -10,9 +12,10 @@ from django.utils import timezone
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
-from apps.defects import history, workflow
+from apps.defects import history, mail, workflow
 from apps.defects.models import Change, Defect, NumberCounter
 from apps.projects.models import Project
+from apps.projects.services import delete_row
 from apps.projects.signals import announce
 
 
@@ -48,6 +51,7 @@ def create_defect(defect: Defect, user: User | None, *, keep_unknown_dates: bool
     defect.number = reserve_numbers(defect.project, 1)[0]
     _save(defect)
     announce(Defect, defect.project_id)
+    mail.tell_assignee([defect], user)
     return defect
 
 
@@ -68,18 +72,27 @@ def change_defect(
         _save(after)
         Change.objects.bulk_create(changes)
         announce(Defect, after.project_id)
+        if after.assignee_id != before.assignee_id:
+            mail.tell_assignee([after], user)
         return after
     return before
 
 
-def revised(before: Defect, values: Mapping[str, Any]) -> Defect:
+def revised(before: Defect, values: Mapping[str, Any], now: datetime | None = None) -> Defect:
     """The next version of a defect, unsaved."""
     after = copy(before)
     for name, value in values.items():
         setattr(after, history.FIELDS[name].name, value)
+    after.version, after.updated_at = before.version + 1, now or timezone.now()
     workflow.settle(before, after, values)
-    after.version, after.updated_at = before.version + 1, timezone.now()
     return after
+
+
+@transaction.atomic
+def delete_defect(defect: Defect) -> None:
+    for attachment in defect.attachments.all():
+        transaction.on_commit(partial(attachment.file.delete, save=False))
+    delete_row(defect)
 
 
 def _save(defect: Defect) -> None:

@@ -2,8 +2,6 @@
 
 from collections.abc import Collection
 
-from django.utils import timezone
-
 from apps.core.errors import InputError
 from apps.defects import history
 from apps.defects.models import Defect
@@ -23,7 +21,7 @@ def settle(before: Defect, after: Defect, given: Collection[str]) -> None:
     elif before.is_open:
         after.resolution = after.resolution or Defect.Resolution.FIXED
         if after.closed_at is None and "closed_at" not in given:
-            after.closed_at = max(timezone.now(), after.found_at or timezone.now())
+            after.closed_at = max(after.updated_at, after.found_at or after.updated_at)
     if after.resolution != Defect.Resolution.DUPLICATE:
         after.duplicate_of = None
     _check_order(after, changed)

@@ -5,6 +5,11 @@
   });
   document.addEventListener("change", (event) => {
     if (event.target.closest("[data-submit-on-change]")) event.target.form?.requestSubmit();
+    const checklist = event.target.closest("[data-checklist]");
+    if (checklist) {
+      const chosen = [...checklist.querySelectorAll("input:checked")].map((box) => box.parentElement.textContent.trim());
+      checklist.querySelector("[data-chosen]").textContent = chosen.join(", ") || "Any";
+    }
   });
 
   // htmx says nothing when a request fails, and the user would think that the change was saved.

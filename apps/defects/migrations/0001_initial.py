@@ -10,6 +10,7 @@ from django.db import migrations, models
 import apps.core.validators
 import apps.defects.models.activity
 import apps.defects.models.defect
+import apps.defects.words
 
 
 class Migration(migrations.Migration):
@@ -558,6 +559,12 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="defect",
             index=models.Index(fields=["project", "found_at"], name="defect_by_date_found"),
+        ),
+        migrations.AddIndex(
+            model_name="defect",
+            index=apps.defects.words.WordIndex(
+                fields=["title", "description", "external_key"], name="defect_words"
+            ),
         ),
         migrations.AddConstraint(
             model_name="defect",

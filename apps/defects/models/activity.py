@@ -1,10 +1,12 @@
 """What gathers around a defect: further failures, comments, files and the record of its changes."""
 
 import uuid
+from datetime import UTC
 
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.text import Truncator, capfirst
 
 from apps.accounts.models import User
 from apps.defects.models.defect import LONGEST_TEXT, Defect, has_happened
@@ -32,7 +34,7 @@ class Occurrence(Activity):
         ordering = ["occurred_at", "id"]
 
     def __str__(self) -> str:
-        return f"{self.occurred_at:%Y-%m-%d %H:%M %Z}"
+        return f"{self.occurred_at.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
 
 
 class Comment(Activity):
@@ -43,7 +45,7 @@ class Comment(Activity):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return self.text[:80]
+        return Truncator(self.text).chars(60)
 
 
 def _attachment_path(attachment: "Attachment", name: str) -> str:
@@ -86,3 +88,12 @@ class Change(Activity):
 
     def __str__(self) -> str:
         return f"{self.field}: {self.old} → {self.new}"
+
+    @property
+    def label(self) -> str:
+        names = {field.name: field.verbose_name for field in Defect._meta.fields}
+        return capfirst(str(names.get(self.field, self.field)))
+
+    @property
+    def is_removal(self) -> bool:
+        return self.field in ("comment", "occurrence", "attachment")

@@ -10,6 +10,7 @@ from django.utils import timezone
 from apps.accounts.models import User
 from apps.core.validators import not_negative
 from apps.defects.models.categories import Cause, DefectType, Severity
+from apps.defects.words import WordIndex
 from apps.projects.models import Component, Phase, Project, Release, Scoped, ScopedQuerySet
 
 EARLIEST = datetime(1950, 1, 1, tzinfo=UTC)
@@ -115,11 +116,14 @@ class Defect(Scoped):
     created_at = models.DateTimeField(default=timezone.now, editable=False)
     updated_at = models.DateTimeField(default=timezone.now, editable=False)
 
-    objects = DefectManager()
+    objects = DefectManager()  # type: ignore[misc]
 
     class Meta:
         ordering = ["-number"]
-        indexes = [models.Index(fields=["project", "found_at"], name="defect_by_date_found")]
+        indexes = [
+            models.Index(fields=["project", "found_at"], name="defect_by_date_found"),
+            WordIndex(fields=["title", "description", "external_key"], name="defect_words"),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["project", "number"], name="defect_number_unique"),
             models.UniqueConstraint(
@@ -139,6 +143,18 @@ class Defect(Scoped):
     @property
     def is_open(self) -> bool:
         return self.status in self.OPEN_STATUSES
+
+    @property
+    def standing(self) -> str:
+        """Its status and, once it has one, its resolution."""
+        status = self.get_status_display()
+        return f"{status}: {self.get_resolution_display().lower()}" if self.resolution else status
+
+    @property
+    def tone(self) -> str:
+        if self.is_open:
+            return "warning"
+        return "good" if self.resolution == self.Resolution.FIXED else "neutral"
 
     @property
     def is_counted(self) -> bool:

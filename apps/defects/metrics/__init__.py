@@ -1,0 +1,1 @@
+"""Figures from the defect log. Each function takes the defects to count, and aggregates in the database."""

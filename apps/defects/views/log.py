@@ -1,0 +1,127 @@
+"""Many defects at a time: the list, its export, bulk edit and "my work"."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import F
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.views.generic import TemplateView
+from django_tables2 import RequestConfig
+
+from apps.accounts.models import signed_in
+from apps.core.errors import InputError
+from apps.core.formatting import counted
+from apps.defects import bulk, exports, tables
+from apps.defects.filters import DefectFilter
+from apps.defects.forms import BulkForm
+from apps.defects.models import Defect, DefectQuerySet
+from apps.defects.sorting import in_order
+from apps.projects.scoped_views import ProjectFormView, ProjectListView, ProjectView
+
+
+class DefectListView(ProjectListView):
+    model = Defect
+    filterset_class = DefectFilter
+    template_name = "defects/list.html"
+    title = "Defects"
+    empty_text = "No defects yet. A title is enough to log one."
+    add_route, add_label = "defects:add", "Log a defect"
+
+    def get_table_class(self) -> type[tables.DefectTable]:
+        return tables.SelectableDefectTable if self.project.can_edit else tables.DefectTable
+
+    def get_table_data(self) -> DefectQuerySet:
+        return tables.for_table(self.object_list)  # type: ignore[arg-type]
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(most_at_once=bulk.MOST_AT_ONCE, **kwargs)
+
+
+class FilteredView(ProjectView):
+    """Acts on what the list shows under the same query string."""
+
+    model = Defect
+
+    def matching(self) -> DefectQuerySet:
+        return DefectFilter(self.request.GET, self.get_queryset(), project=self.project).matching()
+
+    def list_url(self) -> str:
+        query = self.request.GET.copy()
+        query.pop("selected", None)
+        return f"{self.url('defects:list')}?{query.urlencode()}".removesuffix("?")
+
+    def back_to_list(self, problem: str) -> HttpResponse:
+        messages.error(self.request, problem)
+        return redirect(self.list_url())
+
+
+class ExportView(FilteredView):
+    def get(self, request: HttpRequest, file_format: str) -> HttpResponse:
+        try:
+            return exports.download(
+                self.project, in_order(self.matching(), request.GET.get("sort")), file_format
+            )
+        except InputError as error:
+            return self.back_to_list(error.message)
+
+
+class BulkEditView(FilteredView, ProjectFormView):
+    """Fixes its defects when it opens, so that one logged meanwhile is not changed unseen."""
+
+    form_class = BulkForm
+    template_name = "defects/bulk.html"
+    title = "Edit several defects"
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        try:
+            self.initial = {"ids": " ".join(map(str, self.chosen()))}
+        except InputError as error:
+            return self.back_to_list(error.message)
+        return super().get(request, *args, **kwargs)
+
+    def chosen(self) -> list[int]:
+        if "selected" in self.request.GET:
+            defects = self.get_queryset().filter(pk__in=_ids(self.request.GET.getlist("selected")))
+        else:
+            defects = self.matching()
+        bulk.check_size(count := defects.count())
+        if not count:
+            raise InputError("Tick the defects that you want to change first.")
+        return list(defects.values_list("pk", flat=True))
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        context = super().get_context_data(cancel_url=self.list_url(), **kwargs)
+        ids = _ids(str(context["form"]["ids"].value() or "").split())[: bulk.MOST_AT_ONCE]
+        return context | {"count": len(ids), "first": self.get_queryset().filter(pk__in=ids[:10])}
+
+    def save(self, form: BulkForm) -> str:
+        changed = bulk.change_defects(self.project, form.cleaned_data["ids"], self.user, form.changes())
+        messages.success(self.request, f"Changed {counted(changed, 'defect')}.")
+        return self.list_url()
+
+
+def _ids(texts: list[str]) -> list[int]:
+    return [int(text) for text in texts if text.isdecimal() and len(text) < 19]
+
+
+class MyWorkView(TemplateView):
+    template_name = "defects/my_work.html"
+    title = "My work"
+    introduction = "What is waiting for you, in all your projects."
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        user = signed_in(self.request)
+        defects = Defect.objects.for_user(user)
+        worst_first = (F("severity__level").asc(nulls_last=True), "found_at", "pk")
+        groups = {
+            "assigned": defects.open().filter(assignee=user).order_by(*worst_first),
+            "fixed": defects.filter(
+                reporter=user, status=Defect.Status.RESOLVED, resolution=Defect.Resolution.FIXED
+            ).order_by("-updated_at", "pk"),
+        }
+        context = super().get_context_data(**kwargs)
+        for name, rows in groups.items():
+            table = tables.MyDefectTable(tables.for_table(rows), prefix=f"{name}-")
+            context[name] = RequestConfig(self.request, paginate={"per_page": 20}).configure(table)
+        return context

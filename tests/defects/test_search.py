@@ -1,0 +1,53 @@
+import pytest
+
+from apps.defects.search import search, similar_defects
+from apps.defects.services import change_defect
+from tests.defects.factories import make_defect
+
+
+@pytest.fixture
+def found(project):
+    make_defect(project, "Payment fails", description="See org.shop.Basket and /var/log/app_server")
+    make_defect(project, "Repayment is 100% wrong", external_key="SHOP-431")
+    make_defect(project, "Ошибка оплаты", description="支払いが失敗する")
+    return lambda text: sorted(search(project.defects.all(), text).values_list("number", flat=True))
+
+
+def test_every_word_must_begin_a_word_of_the_defect(found):
+    assert found("PAY") == [1]
+    assert found("basket fail") == [1]
+    assert found("basket wrong") == []
+    assert found("server") == [1]
+
+
+def test_keys_and_numbers_are_found(found):
+    assert found("shop-431") == found("431") == found("#2") == found("2") == [2]
+    assert found("#431") == found("9" * 40) == []
+
+
+def test_other_scripts_are_found_in_any_case(found):
+    assert found("ошибка") == found("失敗") == [3]
+
+
+def test_punctuation_is_no_query_syntax(found):
+    assert found("%") == [2]
+    assert found("'payment':* & !(") == found("\\") == []
+    assert found("(payment)") == [1]
+
+
+def test_search_follows_an_edit(project, found):
+    change_defect(project.defects.get(number=1), None, {"title": "Refund fails"})
+    assert (found("payment"), found("refund")) == ([], [1])
+
+
+def test_hints_survive_other_word_forms_and_rank_the_closest_first(cast):
+    make_defect(cast.project, "Crash when printing long reports on the second printer")
+    make_defect(cast.project, "Printing a report crashes")
+    make_defect(cast.project, "The report has the wrong date")
+    make_defect(cast.project, "Report printing crash", resolution="duplicate")
+    make_defect(cast.other_project, "Report printing crash")
+    assert [defect.number for defect in similar_defects(cast.project, "crashed printing the reports")] == [
+        2,
+        1,
+    ]
+    assert similar_defects(cast.project, "when the") == []
