@@ -64,8 +64,13 @@ def _verdict(assessment: Assessment, areas: dict[str, Rating], *, begun: bool) -
         headline = f"{assessment.unit} has {summary}."
     else:
         summary = f"Level {level}"
-        aim = f"short of its target of level {target}" if in_scope else "which meets its target"
-        headline = f"{assessment.unit} is at {framework.level(level)}, {aim}."
+        if not in_scope:
+            standing = ", which meets its target"
+        elif any(areas[area.code] is Rating.UNSATISFIED for area in in_scope):
+            standing = f", short of its target of level {target}"
+        else:
+            standing = f" so far, since level {next_level} is not fully rated"
+        headline = f"{assessment.unit} is at {framework.level(level)}{standing}."
     return {
         "summary": summary,
         "headline": headline,

@@ -25,7 +25,6 @@ class ClauseState(StrEnum):
     PARTLY_SUPPORTED = "partly-supported"
     GAP = "gap"
     NOT_ASSESSED = "not-assessed"
-    NOT_APPLICABLE = "not-applicable"
     INDIRECT = "indirect"
     NOT_COVERED = "not-covered"
 
@@ -69,9 +68,8 @@ def clause_state(clause: Area, areas: Mapping[str, Rating]) -> ClauseState:
         return ClauseState.GAP
     if clause.cmm_coverage == "spread":
         return ClauseState.INDIRECT
-    if rating is Rating.UNRATED:
+    # A clause can apply where its area does not: a unit with no subcontractors still buys things.
+    if rating is not Rating.SATISFIED:
         return ClauseState.NOT_ASSESSED
-    if rating is Rating.NOT_APPLICABLE:
-        return ClauseState.NOT_APPLICABLE
     whole = clause.cmm_coverage == "full" and Rating.NOT_APPLICABLE not in ratings
     return ClauseState.SUPPORTED if whole else ClauseState.PARTLY_SUPPORTED

@@ -59,10 +59,10 @@ def test_the_api_serves_the_20_clauses_with_their_edition_and_mapping(cast, api)
     clauses = {clause["code"]: clause for clause in served["areas"]}
     assert list(clauses) == [f"4.{number}" for number in range(1, 21)]
     assert "1987" in served["edition"]
-    # As Paulk's comparison maps them, clause by clause.
+    # As Paulk's comparison maps them, clause by clause, with TP added to 4.18.
     assert ["+".join(clause["cmm_areas"]) for clause in clauses.values()] == [
         *("QA+PP+PT", "QA+PP", "RM", "PE+PP+PT+CM", "CM", "SM", "IM", "CM", "PP", "PE+PR"),
-        *("PE", "PE+CM", "PE+CM", "CM", "", "", "QA", "", "", ""),
+        *("PE", "PE+CM", "PE+CM", "CM", "", "", "QA", "TP", "", ""),
     ]
     assert [code for code, clause in clauses.items() if clause["cmm_coverage"] == "none"] == ["4.15", "4.19"]
     assert all(clause["goals"] and clause["cmm_note"] for clause in clauses.values())
@@ -208,6 +208,6 @@ def test_an_assessment_outlives_its_framework_whose_text_stays_text(cast, api, a
     for path in ("questionnaire/CR/", "consolidation/", "consolidation/CR/", "result/", "report/"):
         text = browser.get(panel.page(path)).text
         assert "&lt;u&gt;Review" in text and "<u>" not in text, path
-    assert "Avionics is at level 2, short of its target of level 3." in text
+    assert "Avionics is at level 2 so far" in text
     assert browser.get(panel.page("iso-9001/")).status_code == 404
     assert list(panel.reassessed().assessment.scope.goals) == ["CR-G1", "IR-G1"]

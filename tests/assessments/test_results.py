@@ -60,7 +60,10 @@ def test_not_applicable_needs_a_reason_wherever_it_is_entered(panel, api, as_use
     assert not GoalRating.objects.exists()
 
     panel.rate("RM", "PP", "PT", "QA", "CM")
-    assert result(panel)["level"] == 1
+    assert (
+        result(panel)["headline"]
+        == "Avionics is at level 1 (Initial) so far, since level 2 is not fully rated."
+    )
     browser.post(panel.page("consolidation/SM/not-applicable/"), {"reason": "All work is in-house"})
     assert result(panel)["level"] == 2
     report = browser.get(panel.page("report/")).text
@@ -104,8 +107,8 @@ def test_the_clause_view_follows_the_mapping(panel, result):
         "supported": [1, 2, 17],
         "partly-supported": [3],
         "gap": [4, 5, 8, 12, 13, 14],
-        "not-assessed": [6, 7, 10, 11],
-        "indirect": [9, 16, 18, 20],
+        "not-assessed": [6, 7, 10, 11, 18],
+        "indirect": [9, 16, 20],
         "not-covered": [15, 19],
     }
 

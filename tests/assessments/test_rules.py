@@ -90,7 +90,7 @@ def test_a_framework_without_levels_has_no_level_and_every_unmet_clause_is_a_gap
         ("4.12", {"PE": NA, "CM": YES}, "partly-supported"),
         ("4.12", {"CM": YES}, "not-assessed"),
         ("4.12", {"CM": NO}, "gap"),
-        ("4.6", {"SM": NA}, "not-applicable"),
+        ("4.6", {"SM": NA}, "not-assessed"),
         ("4.7", {"IM": YES}, "partly-supported"),
         ("4.9", {"PP": YES}, "indirect"),
         ("4.9", {"PP": NO}, "gap"),
