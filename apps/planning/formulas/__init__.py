@@ -1,0 +1,1 @@
+"""The mathematics of test planning. Nothing here needs Django."""
