@@ -4,12 +4,15 @@ Time is normalised: exposure multiplied by the objective, so that one unit is on
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
 from apps.core.errors import InputError
+from apps.core.formatting import exact
 from apps.planning.formulas.systems import Array
 
 Decision = Literal["accept", "reject", "continue"]
@@ -58,6 +61,17 @@ class Outcome:
     time: float  # in the data's unit, as is the next
     more_time: float | None = None  # the failure-free testing that would bring acceptance
     more_failures: int | None = None  # the failures that would bring rejection if they came now
+
+
+def check_times(times: Sequence[float], end: float | None, end_field: str) -> None:
+    for earlier, later in pairwise(times):
+        if later < earlier:
+            message = (
+                f"{exact(later)} follows {exact(earlier)}. Give times from the start of the test, in order."
+            )
+            raise InputError(message, field="failure_times")
+    if times and end is not None and end < times[-1]:
+        raise InputError(f"The last failure came later, at {exact(times[-1])}.", field=end_field)
 
 
 def judge_times(times: Array, end: float, objective: float, boundaries: Boundaries) -> Outcome:

@@ -1,20 +1,6 @@
 """Failures and downtime in real use, where nothing is being fixed and the intensity is taken as constant."""
 
-from dataclasses import dataclass
-
-LEVEL = 0.9
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A value with its 90 % interval. None is unbounded."""
-
-    value: float | None
-    low: float | None
-    high: float | None
-
-    def times(self, factor: float) -> "Estimate":
-        return Estimate(*(None if x is None else x * factor for x in (self.value, self.low, self.high)))
+from apps.planning.formulas.estimates import LEVEL, Estimate
 
 
 def constant_intensity(failures: int, exposure: float) -> Estimate:

@@ -10,6 +10,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from apps.core.errors import InputError
+from apps.planning.formulas.systems import Array
 
 YEARS_AHEAD = 10  # a date further off than this is not given
 MONDAY_TO_FRIDAY = (0, 1, 2, 3, 4)
@@ -77,12 +78,17 @@ class WorkingCalendar:
     def days_until(self, last: date) -> int:
         return self.days_between(self.today + timedelta(1), last)
 
+    def days_to_finish(self, working_days: Array) -> Array:
+        """How many days from today each amount of work is finished; infinite beyond the horizon."""
+        in_reach = working_days <= self.days_until(self.horizon)
+        whole = np.maximum(1, np.ceil(np.where(in_reach, working_days, 0) - 1e-9)).astype(int)
+        dates = np.busday_offset([self.today], whole, roll="backward", busdaycal=self._days)
+        days = (dates - np.datetime64(self.today)).astype(float)
+        return np.select([working_days <= 0, in_reach], [0, days], np.inf)
+
     def date_after(self, working_days: float) -> date | None:
-        """The day on which that much work is finished; None if it is beyond the horizon."""
-        if not working_days <= self.days_until(self.horizon):
-            return None
-        if working_days <= 0:
-            return self.today
-        whole = max(1, math.ceil(working_days - 1e-9))
-        day: date = np.busday_offset(self.today, whole, roll="backward", busdaycal=self._days).item()
-        return day
+        return days_from(self.today, self.days_to_finish(np.array([working_days])).item())
+
+
+def days_from(today: date, days: float | None) -> date | None:
+    return today + timedelta(days) if days is not None and math.isfinite(days) else None

@@ -1,0 +1,1 @@
+"""The planning calculators, which work from given figures and need no data."""
