@@ -1,0 +1,58 @@
+from typing import Any
+
+from django.db.models import Model
+from django.dispatch import receiver
+from django.http import HttpRequest
+
+from apps.core.registry import Section, add_link, panel
+from apps.planning.certification import certification_status
+from apps.planning.field import field_record, field_records
+from apps.planning.models import Objective, Plan
+from apps.planning.queries import date_forecast
+from apps.planning.services.objectives import follow_datasets
+from apps.planning.services.plans import follow_clocks
+from apps.planning.standing import objective_standings
+from apps.planning.words import forecast_in_words
+from apps.projects.models import Project, Release
+from apps.projects.signals import project_changed
+from apps.reliability.models import Dataset, LiveDataset
+
+add_link(Section.RELIABILITY, "Objectives and dates", "planning:overview", 20)
+add_link(Section.RELIABILITY, "Operational profiles", "planning:profiles", 30)
+add_link(Section.RELIABILITY, "Certification", "planning:certification", 40)
+add_link(Section.PROJECT, "Working calendar", "planning:calendar", 35)
+
+
+@receiver(project_changed, sender=Dataset)
+@receiver(project_changed, sender=LiveDataset)
+def follow_the_datasets(sender: type[Model], project_id: int, **kwargs: Any) -> None:
+    follow_datasets(project_id)
+    follow_clocks(project_id)
+
+
+@panel("project", "planning/panels/field_alerts.html", order=5)
+def field_alerts(request: HttpRequest, project: Project) -> dict[str, Any] | None:
+    records = field_records(project.releases.all())
+    alerts = [(release, record) for release, record in records.items() if record.is_above_objective]
+    return {"alerts": alerts} if alerts else None
+
+
+@panel("release", "planning/panels/release.html", order=15)
+def release_plan(request: HttpRequest, project: Project, release: Release) -> dict[str, Any]:
+    standings = objective_standings(release)
+    forecast = date_forecast(release, standings=standings)
+    return {
+        "standings": standings,
+        "sentences": forecast_in_words(forecast) if standings and not release.released_on else None,
+        "record": field_record(release),
+        "certification": certification_status(release),
+    }
+
+
+@panel("dataset", "planning/panels/dataset.html", order=30)
+def dataset_objective(request: HttpRequest, project: Project, dataset: Dataset) -> dict[str, Any] | None:
+    if objective := Objective.objects.filter(dataset=dataset).select_related("release").first():
+        return {"objective": objective, "plan": Plan.of(objective.release)}
+    if dataset.release_id and not dataset.is_live and project.can_manage:
+        return {"replaced": Objective.objects.filter(release=dataset.release_id, severity="all").first()}
+    return None

@@ -1,0 +1,1 @@
+"""From the testing still needed to a date."""

@@ -1,0 +1,64 @@
+"""What a manager can do about a late release: add resources, ask for less, or take longer."""
+
+from collections.abc import Iterator
+from urllib.parse import urlencode
+
+import numpy as np
+from django.urls import reverse
+
+from apps.core.formatting import counted, significant
+from apps.planning.forecast.forecaster import Forecaster
+from apps.planning.forecast.results import ON_TIME, Option, WhatIf
+from apps.planning.formulas.working_calendar import days_from
+
+_Change = tuple[str, str, WhatIf]
+
+
+def options(forecaster: Forecaster) -> list[Option]:
+    """Empty unless the release is late. One that would not help is still listed, since that is worth knowing."""
+    planned = forecaster.forecast()
+    if not planned.is_late or planned.is_reached:
+        return []
+    release = forecaster.release
+    page = reverse("planning:forecast", args=[release.project.slug, release.pk])
+    aim = {} if forecaster.ratio == 1 else {"ratio": f"{forecaster.ratio:g}"}
+    return [
+        Option(
+            kind, label, change, forecaster.forecast(change), f"{page}?{urlencode(aim | change.as_query())}"
+        )
+        for kind, label, change in (*_more_resources(forecaster.levers), *_laxer(), *_later(forecaster))
+    ]
+
+
+def _more_resources(levers: dict[str, float]) -> Iterator[_Change]:
+    counts = {name: count for name, count in levers.items() if name != "speed"}
+    for name, count in counts.items():
+        more = max(1, round(count / 2))
+        label = f"Add {counted(more, name.removesuffix('s'))}, making {significant(count + more)}"
+        yield name, label, _with({name: count + more})
+    if counts:
+        *others, last = counts
+        names = f"{', '.join(others)} and {last}" if others else last
+        yield "team", f"Double the {names}", _with({name: 2 * count for name, count in counts.items()})
+    else:
+        yield "speed", "Test half as much again each day", WhatIf(speed=1.5)
+        yield "speed", "Test twice as much each day", WhatIf(speed=2)
+
+
+def _with(counts: dict[str, float]) -> WhatIf:
+    return WhatIf(
+        testers=counts.get("testers"), fixers=counts.get("fixers"), computers=counts.get("computers")
+    )
+
+
+def _laxer() -> Iterator[_Change]:
+    yield "objective", "Allow half as many failures again", WhatIf(objective_factor=1.5)
+    yield "objective", "Allow twice the failures", WhatIf(objective_factor=2)
+
+
+def _later(forecaster: Forecaster) -> Iterator[_Change]:
+    days, _ = forecaster.days()
+    planned = forecaster.release.planned_on
+    for point in np.unique(np.quantile(days, [0.5, ON_TIME], method="inverted_cdf")):
+        if (day := days_from(forecaster.today, point)) and planned and day > planned:
+            yield "deadline", f"Move the date to {day.day} {day:%b %Y}", WhatIf(deadline=day)

@@ -1,0 +1,1 @@
+"""Every write of this app. Pages, API and demo all call these."""

@@ -1,0 +1,138 @@
+"""Where a release stands against each of its objectives."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from apps.core.errors import InputError
+from apps.planning.evidence import ENOUGH_FAILURES, Evidence, data_units_in, evidence_in
+from apps.planning.formulas.estimates import Estimate
+from apps.planning.formulas.systems import Array
+from apps.planning.models import Objective, Plan
+from apps.projects.models import Release
+from apps.reliability.live.queries import default_dataset
+from apps.reliability.models import Dataset
+
+VERDICTS = {
+    "met": ("good", "Met"),
+    "not-met": ("bad", "Not met"),
+    "uncertain": ("warning", "Too close to call"),
+    "unknown": ("unknown", "No estimate"),
+}
+
+
+def verdict_for(ratio: Estimate | None) -> str:
+    """Met or not met only where the whole interval lies on one side of the objective."""
+    if ratio is None:
+        return "unknown"
+    if ratio.high is not None and ratio.high <= 1:
+        return "met"
+    return "not-met" if ratio.low is None or ratio.low > 1 else "uncertain"
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Intensities are for each of the objective's units, and allow for unreported failures.
+
+    Where `missing` gives a reason, every estimate is None. Otherwise `stale` and `is_thin` say whether the
+    estimates may be relied on.
+    """
+
+    objective: Objective
+    evidence: Evidence
+    unreported_share: float = 0
+    data_units: float = 1  # how many make one of the objective's
+
+    @property
+    def target(self) -> float:
+        """The intensity of reported failures, in the data's unit, at which the objective is just met."""
+        return self.objective.intensity / self.data_units * (1 - self.unreported_share)
+
+    @cached_property
+    def _ratios(self) -> Array | None:
+        return self.evidence.outlook.intensity / self.target if self.evidence.outlook else None
+
+    @cached_property
+    def ratio(self) -> Estimate | None:
+        """The present intensity over the objective."""
+        return None if self._ratios is None else Estimate.of(self._ratios)
+
+    @property
+    def intensity(self) -> Estimate | None:
+        return self.ratio and self.ratio.times(self.objective.intensity)
+
+    @property
+    def probability_met(self) -> float | None:
+        return None if self._ratios is None else float(np.mean(self._ratios <= 1))
+
+    @property
+    def verdict(self) -> str:
+        return verdict_for(self.ratio)
+
+    @property
+    def missing(self) -> str | None:
+        return self.evidence.missing
+
+    @property
+    def stale(self) -> str | None:
+        return self.evidence.stale
+
+    @property
+    def failures(self) -> int | None:
+        return self.evidence.failures
+
+    @property
+    def trend(self) -> str | None:
+        """growth, stable or decay"""
+        return self.evidence.trend
+
+    @property
+    def is_thin(self) -> bool:
+        return (self.failures or 0) < ENOUGH_FAILURES
+
+    @property
+    def url(self) -> str:
+        """The page of the evidence."""
+        return self.objective.dataset.get_absolute_url()
+
+    @property
+    def badge(self) -> tuple[str, str]:
+        """A tone and a label. Old or thin evidence never shows as a pass."""
+        if self.ratio and self.stale:
+            return "warning", "Out of date"
+        if self.verdict == "met" and self.is_thin:
+            return "warning", "Too few failures"
+        return VERDICTS[self.verdict]
+
+
+def objectives_of(release: Release) -> list[Objective]:
+    """The one for all failures first."""
+    objectives = list(
+        Objective.objects.filter(release=release)
+        .select_related("dataset__live")
+        .defer("dataset__stored_data", "dataset__severities")
+    )
+    for objective in objectives:
+        objective.release, objective.dataset.project = release, release.project
+    return objectives
+
+
+def objective_standings(release: Release, plan: Plan | None = None) -> list[Standing]:
+    """Empty if the release has no objective."""
+    plan = plan or Plan.of(release)
+    return [_standing(objective, plan) for objective in objectives_of(release)]
+
+
+def _standing(objective: Objective, plan: Plan) -> Standing:
+    try:
+        data_units = data_units_in(objective.unit, objective.dataset)
+    except InputError as error:
+        return Standing(objective, Evidence(missing=error.message))
+    return Standing(objective, evidence_in(objective.dataset), plan.unreported_share, data_units)
+
+
+def release_dataset(release: Release) -> Dataset | None:
+    """The data set that speaks for all of a release's failures: its live one, unless another was chosen."""
+    chosen = Dataset.objects.filter(release_objectives__release=release, release_objectives__severity="all")
+    return chosen.first() or default_dataset(release)
