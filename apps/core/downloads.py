@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from django.http import Http404, HttpResponse
+from django.db.models.fields.files import FieldFile
+from django.http import FileResponse, Http404, HttpResponse
 from django.utils.http import content_disposition_header
 
 from apps.core.tables.writing import Export, csv_bytes, xlsx_bytes
@@ -18,6 +19,22 @@ def safe_name(name: str) -> str:
 def download(content: bytes | str, name: str, content_type: str) -> HttpResponse:
     response = HttpResponse(content, content_type=content_type)
     response["Content-Disposition"] = content_disposition_header(True, safe_name(name)) or "attachment"
+    return response
+
+
+def uploaded_file(stored: FieldFile, name: str, image_type: str = "") -> FileResponse:
+    """A user's own file, which must never run as a page of this site. It is saved, or shown in a sandbox if
+    its bytes were found to be a picture's of `image_type`."""
+    try:
+        file = stored.open("rb")
+    except FileNotFoundError:
+        raise Http404("The file is missing from the server's uploads folder.") from None
+    content_type = image_type or "application/octet-stream"
+    response = FileResponse(
+        file, as_attachment=not image_type, filename=safe_name(name), content_type=content_type
+    )
+    response["Content-Security-Policy"] = "sandbox; default-src 'none'; style-src 'unsafe-inline'"
+    response["Cache-Control"] = "private, no-cache"
     return response
 
 
