@@ -148,6 +148,7 @@ def test_an_evidence_file_is_saved_never_run_and_only_its_owner_removes_it(panel
         assert response["Content-Type"] == "application/octet-stream"
         assert response["Content-Disposition"].startswith("attachment")
         assert response["X-Content-Type-Options"] == "nosniff"
+        assert response["Content-Security-Policy"].startswith("sandbox")
     removals = [api(u).delete(panel.api(f"files/{evidence.pk}/")) for u in (panel.bob, panel.lead, panel.ann)]
     assert [response.status_code for response in removals] == [404, 403, 204]
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponse
+from django.http import FileResponse, Http404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, parsers, viewsets
@@ -16,7 +16,7 @@ from apps.assessments import access
 from apps.assessments.api import serializers
 from apps.assessments.models import Answer, EvidenceFile, Finding, GoalRating, Role
 from apps.assessments.services import answering, improving, rating
-from apps.assessments.views.answering import file_download
+from apps.core.downloads import uploaded_file
 from apps.projects.access import READING_METHODS
 
 
@@ -85,8 +85,9 @@ class EvidenceFileViewSet(PartViewSet):
         return Response(self.get_serializer(evidence).data, status=201)
 
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
-    def retrieve(self, request: Request, assessment: int, evidence_file: int) -> HttpResponse:
-        return file_download(access.open_file(self.assessment, self.user, evidence_file))
+    def retrieve(self, request: Request, assessment: int, evidence_file: int) -> FileResponse:
+        evidence = access.open_file(self.assessment, self.user, evidence_file)
+        return uploaded_file(evidence.file, evidence.name)
 
     def destroy(self, request: Request, assessment: int, evidence_file: int) -> Response:
         evidence = access.open_file(self.assessment, self.user, evidence_file, to_remove=True)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from apps.assessments import access, spread, work
@@ -10,7 +10,7 @@ from apps.assessments.forms import AnswerForm, FileForm
 from apps.assessments.models import Choice, EvidenceFile
 from apps.assessments.services import answering
 from apps.assessments.views.base import AssessmentPage, AssessmentView, problems_from, problems_of
-from apps.core.downloads import download
+from apps.core.downloads import uploaded_file
 
 
 class QuestionnaireView(AssessmentView):
@@ -84,8 +84,9 @@ class AttachView(OwnAnswersView):
 
 
 class FileView(AssessmentView):
-    def get(self, request: HttpRequest, evidence_file: int) -> HttpResponse:
-        return file_download(access.open_file(self.assessment, self.user, evidence_file))
+    def get(self, request: HttpRequest, evidence_file: int) -> FileResponse:
+        evidence = access.open_file(self.assessment, self.user, evidence_file)
+        return uploaded_file(evidence.file, evidence.name)
 
 
 class DetachView(OwnAnswersView):
@@ -94,8 +95,3 @@ class DetachView(OwnAnswersView):
         return self.files_of(
             evidence.answer.question, problems_from(answering.detach, self.assessment, evidence)
         )
-
-
-def file_download(evidence: EvidenceFile) -> HttpResponse:
-    with evidence.file.open("rb") as file:
-        return download(file.read(), evidence.name, "application/octet-stream")

@@ -9,7 +9,8 @@ from apps.accounts.models import User
 from apps.assessments.access import open_projects
 from apps.assessments.frameworks.structure import Area
 from apps.assessments.models import Assessment
-from apps.assessments.work.sources import SOURCES
+from apps.assessments.work import sources  # noqa: F401 (importing it declares them)
+from apps.assessments.work.declaring import SOURCES
 from apps.projects.models import Project
 
 FORMAT = 1
