@@ -122,7 +122,7 @@ def test_a_respondent_never_sees_anothers_answer(panel, addresses, as_user):
 
 
 def test_a_respondent_gets_no_sums_from_which_to_work_out_anothers_answers(panel, api, as_user):
-    panel.answer(panel.ann, "RM-Q2", "no")
+    panel.answer(panel.ann, "RM-Q3", "no")
     panel.rate("RM")
     panel.finalise()
     for user, sees_sums in ((panel.bob, False), (panel.teammate, True)):
