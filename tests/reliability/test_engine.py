@@ -53,9 +53,10 @@ def test_musas_fifty_failures_show_no_growth_and_get_no_date():
 def test_the_testing_left_follows_musas_formula():
     # GROWING is the curve of 80 faults with b = 0.01, which falls to 0.01 at t = 100 ln(80).
     settings = Settings(models=("goel-okumoto",), objective=0.01)
-    objective = analyse(FailureData.from_times(GROWING, 200), settings).result["objective"]
-    assert objective["further_time"]["low"] < 100 * np.log(80) - 200 < objective["further_time"]["high"]
-    assert objective["further_failures"]["low"] < 80 * np.exp(-2) - 1 < objective["further_failures"]["high"]
+    found = analyse(FailureData.from_times(GROWING, 200), settings).result["models"][0]["estimates"]
+    time, failures = found["time_to_objective"], found["failures_to_objective"]
+    assert time["low"] < 100 * np.log(80) - 200 < time["high"]
+    assert failures["low"] < 80 * np.exp(-2) - 1 < failures["high"]
 
 
 def test_the_seed_decides_the_intervals():

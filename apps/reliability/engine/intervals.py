@@ -8,7 +8,7 @@ import numpy as np
 from apps.reliability.engine.data import Array
 
 LEVEL = 0.9
-_QUANTILES = {"low": (1 - LEVEL) / 2, "median": 0.5, "high": (1 + LEVEL) / 2}
+QUANTILES = {"low": (1 - LEVEL) / 2, "median": 0.5, "high": (1 + LEVEL) / 2}
 
 
 def finite(value: Any) -> float | None:
@@ -17,14 +17,14 @@ def finite(value: Any) -> float | None:
 
 def interval(draws: Array) -> dict[str, Any]:
     """`low`, `median` and `high`, null where unbounded. `unbounded` counts the draws with no finite value."""
-    points = np.quantile(draws, list(_QUANTILES.values()), method="inverted_cdf")
-    bounds = {name: finite(point) for name, point in zip(_QUANTILES, points, strict=True)}
+    points = np.quantile(draws, list(QUANTILES.values()), method="inverted_cdf")
+    bounds = {name: finite(point) for name, point in zip(QUANTILES, points, strict=True)}
     return bounds | {"unbounded": int(np.isinf(draws).sum())}
 
 
 def band(x: Array, draws: Array) -> dict[str, list[float | None]]:
     """The interval at each x, from a row for each draw."""
-    lines = np.quantile(draws, list(_QUANTILES.values()), axis=0, method="inverted_cdf")
+    lines = np.quantile(draws, list(QUANTILES.values()), axis=0, method="inverted_cdf")
     return {"x": x.tolist()} | {
-        name: [finite(y) for y in line] for name, line in zip(_QUANTILES, lines, strict=True)
+        name: [finite(y) for y in line] for name, line in zip(QUANTILES, lines, strict=True)
     }

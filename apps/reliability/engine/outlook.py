@@ -4,63 +4,80 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.special import exprel, pdtr
 
 from apps.reliability.engine.data import Array
-from apps.reliability.engine.intervals import LEVEL, interval
-from apps.reliability.engine.models import MODELS
+from apps.reliability.engine.intervals import LEVEL, QUANTILES, interval
 
+OUTLOOK_FORMAT = 1
 SURE = (1 + LEVEL) / 2  # the whole interval lies on one side of the objective
+FURTHEST = 20  # a record cannot tell what lies more than this many of its lengths ahead
+_MOST_FAILURES = 1e15  # counts stay exact in floating point
+_ARRAYS = ("intensity", "decay", "slowing", "past")
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """Times and intensities are in the data's unit. A draw that never gets there is infinite."""
+    """Times and intensities are on the clock of the whole record. A draw that never gets there is infinite.
 
-    model: str
+    With h the time ahead, in lengths of the analysed record, a draw's intensity is
+    intensity × (1 + slowing × h) ^ (-decay / slowing): exponential at first, and a power of time later."""
+
+    start: float
     end: float
     seen: int
-    scale: Array
-    shape: Array
-    steady: Array
+    intensity: Array  # at present
+    decay: Array
+    slowing: Array
+    past: Array  # the median intensity at evenly spaced times from `start` to `end`
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Outlook":
-        columns = {
-            name: np.array(stored[name], dtype=float)[:, None] for name in ("scale", "shape", "steady")
-        }
-        return cls(stored["model"], stored["end"], stored["seen"], **columns)
+        arrays = (np.array(stored[name], dtype=float) for name in _ARRAYS)
+        return cls(stored["start"], stored["end"], stored["seen"], *arrays)
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            name: value.ravel().tolist() if isinstance(value, np.ndarray) else value
-            for name, value in vars(self).items()
-        }
+        return (
+            {"format": OUTLOOK_FORMAT} | vars(self) | {name: getattr(self, name).tolist() for name in _ARRAYS}
+        )
 
-    def cumulative(self, times: Array) -> Array:
-        return MODELS[self.model].mean(self.scale, self.shape, self.seen, times / self.end)
+    @property
+    def length(self) -> float:
+        return self.end - self.start
 
     def intensities(self, times: Array) -> Array:
-        return MODELS[self.model].intensity(self.scale, self.shape, self.seen, times / self.end) / self.end
-
-    @property
-    def intensity(self) -> Array:
-        """The present failure intensity."""
-        return self.intensities(np.array([self.end]))[:, 0]
-
-    @property
-    def total(self) -> Array:
-        return np.where(self.steady, np.inf, MODELS[self.model].total(self.scale, self.shape, self.seen))[
-            :, 0
-        ]
+        """A column for each time. Before `end`, every draw gives the median."""
+        ahead = self.intensity[:, None] * np.exp(
+            np.minimum(-self.decay[:, None] * self._slowed(np.maximum(times - self.end, 0)), 200)
+        )
+        behind = np.interp(times, np.linspace(self.start, self.end, self.past.size), self.past)
+        return np.where(times < self.end, behind, ahead)
 
     def failures_within(self, horizons: Array) -> Array:
         """The expected further failures, with a column for each horizon."""
-        return np.maximum(self.cumulative(self.end + horizons) - self.cumulative(np.array([self.end])), 0)
+        slowed = self._slowed(horizons)
+        growth = np.minimum((self.slowing - self.decay)[:, None] * slowed, 200)
+        return np.asarray(self.intensity[:, None] * self.length * slowed * exprel(growth))
+
+    def counts_within(self, horizons: Array) -> Array:
+        """The low, median and high count of further failures, with a column for each horizon.
+
+        Each draw's count is Poisson; these are the exact quantiles of the mixture, by bisection."""
+        means = np.minimum(self.failures_within(horizons), _MOST_FAILURES)[:, None]
+        shares = np.array(list(QUANTILES.values()))[:, None]
+        top = np.quantile(means, 0.99, axis=0)
+        below, enough = np.full((shares.size, horizons.size), -1.0), np.ceil(top + 5 * np.sqrt(top) + 5)
+        while (enough - below > 1).any():
+            middle = np.ceil((below + enough) / 2)
+            reached = pdtr(middle, means).mean(axis=0) >= shares
+            below, enough = np.where(reached, below, middle), np.where(reached, middle, enough)
+        return np.broadcast_to(enough, below.shape)
 
     def time_to(self, objective: float) -> Array:
-        ratio = np.maximum(self.intensity[:, None] / objective, 1)
-        time = MODELS[self.model].time_to(self.scale, self.shape, ratio) * self.end
-        return np.where((ratio > 1) & (self.steady > 0), np.inf, time)[:, 0]
+        fall = np.log(np.maximum(self.intensity / objective, 1))
+        slowed = np.minimum(fall / np.maximum(self.decay, 1e-12), 2 * FURTHEST)
+        time = slowed * exprel(np.minimum(self.slowing * slowed, 200))
+        return np.where(time <= FURTHEST, time * self.length, np.inf)
 
     def failures_to(self, objective: float) -> Array:
         time = self.time_to(objective)
@@ -70,14 +87,16 @@ class Outlook:
     def assess(self, objective: float, *, growing: bool) -> dict[str, Any]:
         """Without evident growth there is no saying when the objective will be met."""
         probability = float(np.mean(self.intensity <= objective))
+        verdict = "met" if probability >= SURE else "not-met" if probability <= 1 - SURE else "uncertain"
         return {
             "intensity": objective,
             "probability_met": probability,
-            "verdict": "met"
-            if probability >= SURE
-            else "not-met"
-            if probability <= 1 - SURE
-            else "uncertain",
+            "verdict": verdict,
             "further_time": interval(self.time_to(objective)) if growing else None,
             "further_failures": interval(self.failures_to(objective)) if growing else None,
         }
+
+    def _slowed(self, horizons: Array) -> Array:
+        """The clock on which each draw's decay is exponential."""
+        slowing = np.maximum(self.slowing[:, None], 1e-12)
+        return np.log1p(slowing * horizons / self.length) / slowing

@@ -66,8 +66,8 @@ def _model_row(entry: dict[str, Any], units: Units) -> dict[str, Any]:
     }
     if entry["status"] == "ok":
         row["rate"] = entry["intensity"] * units.factor
-        row["rate_range"] = span(entry["intervals"]["intensity"], units.factor)
-        row["total_range"] = span(entry["intervals"]["total_failures"])
+        row["rate_range"] = span(entry["estimates"]["intensity"], units.factor)
+        row["total_range"] = span(entry["estimates"]["total_failures"])
     return row
 
 

@@ -1,0 +1,65 @@
+"""Musa's fit of the basic model as a line: intensity = lambda0 (1 - failures so far / nu0)."""
+
+from typing import Any
+
+import numpy as np
+
+from apps.reliability.engine.data import Array, FailureData
+from apps.reliability.engine.intervals import finite
+
+_FEWEST_GROUPS = 3
+_GRID, _ZOOMS = 21, 9
+
+
+def grouped_intensities(data: FailureData, size: int) -> tuple[Array, Array]:
+    """The failures before each group of `size`, and the intensity in it. The last group runs to the end of the
+    record, and a group that takes no time, or an interval that does not fill one, joins the next."""
+    seen = np.cumsum(data.counts)
+    rows = np.unique(np.searchsorted(seen, np.arange(size, data.failures, size)))
+    edges = np.unique(np.concatenate([[0], data.at[rows[seen[rows] < data.failures]], [data.end]]))
+    before = np.append(0, np.append(0, seen)[np.searchsorted(data.at, edges[1:], "right")])
+    return before[:-1], np.diff(before) / np.diff(edges)
+
+
+def least_squares(data: FailureData, size: int) -> dict[str, Any]:
+    before, rates = grouped_intensities(data, size) if data.failures else (np.empty(0), np.empty(0))
+    if rates.size < _FEWEST_GROUPS:
+        reason = f"It needs at least {_FEWEST_GROUPS} groups of {size} failures."
+        missing = {
+            "status": "not-applicable",
+            "reason": reason,
+            "lambda0": None,
+            "nu0": None,
+            "intensity": None,
+        }
+        return {"group_size": size, "absolute": missing, "relative": missing}
+    slope, intercept = np.polyfit(before, rates * data.end, 1) / data.end
+    return {
+        "group_size": size,
+        "absolute": _line(intercept, slope, data.failures),
+        "relative": _line(*_by_relative_error(before, rates), data.failures),
+    }
+
+
+def _by_relative_error(before: Array, rates: Array) -> tuple[float, float]:
+    """Minimises the sum of ((rate - line) / line)². Given the ratio of the line's two ends, its level has a
+    closed form; the log of that ratio is found on ever finer grids."""
+    along, unit = before / before[-1], rates.mean()
+    centre, reach = 0.0, 15.0
+    for _ in range(_ZOOMS):
+        log_ratios = centre + np.linspace(-reach, reach, _GRID)
+        relative = rates / unit / (1 + np.expm1(log_ratios)[:, None] * along)
+        levels = (relative**2).sum(axis=1) / relative.sum(axis=1)
+        best = ((relative / levels[:, None] - 1) ** 2).sum(axis=1).argmin()
+        centre, reach = log_ratios[best], reach / 8
+    return levels[best] * unit, levels[best] * unit * np.expm1(centre) / before[-1]
+
+
+def _line(intercept: float, slope: float, seen: int) -> dict[str, Any]:
+    line = {"status": "limit", "lambda0": None, "nu0": None, "intensity": None}
+    if slope * seen >= -1e-6 * intercept:
+        return line | {"reason": "The line does not fall, so it has no finite total."}
+    if intercept + slope * seen <= 0:
+        return line | {"reason": "The line reaches zero before the failures that have already been seen."}
+    values = {"lambda0": intercept, "nu0": -intercept / slope, "intensity": intercept + slope * seen}
+    return {"status": "ok", "reason": None} | {name: finite(value) for name, value in values.items()}
