@@ -41,6 +41,7 @@ class Route:
     name: str
     arguments: list[str]
     view: type | None
+    writes: list[str]  # those that the view has; Django refuses the others before any of its code runs
 
     @property
     def model(self):
@@ -57,7 +58,9 @@ def walk(patterns, namespace="", arguments=()):
             )
         else:
             view = getattr(entry.callback, "cls", None) or getattr(entry.callback, "view_class", None)
-            yield Route(f"{namespace}{entry.name}", found, view)
+            actions = getattr(entry.callback, "actions", None)
+            writes = [name for name in WRITES if not view or name in (actions or dir(view))]
+            yield Route(f"{namespace}{entry.name}", found, view, writes)
 
 
 # Signing out comes last, or the rest of a walk would be anonymous.
@@ -116,7 +119,7 @@ def test_an_anonymous_user_is_sent_to_sign_in(addresses, client):
         if route.name in declared("PUBLIC"):
             assert SECRET not in body(client.get(url)), route.name
             continue
-        for method in ("get", *WRITES):
+        for method in ("get", *route.writes):
             response = getattr(client, method)(url)
             if url.startswith("/api/"):
                 assert response.status_code == 401, (route.name, method)
@@ -127,12 +130,13 @@ def test_an_anonymous_user_is_sent_to_sign_in(addresses, client):
 def test_an_outsider_learns_nothing_and_changes_nothing(cast, addresses, as_user):
     client = as_user(cast.outsider)
     for route, url in addresses():
-        assert SECRET not in body(client.get(url)), route.name
+        response = client.get(url)
+        assert SECRET not in body(response), route.name
         if "project" in route.arguments:
-            assert client.get(url).status_code == 404, route.name
-            assert statuses(client, url, WRITES) <= {404, 405}, route.name
+            assert response.status_code == 404, route.name
+            assert statuses(client, url, route.writes) <= {404, 405}, route.name
         elif route.name not in declared("PUBLIC") | declared("OPEN_TO_EVERYONE"):
-            assert statuses(client, url, WRITES) <= {403, 404, 405}, route.name
+            assert statuses(client, url, route.writes) <= {403, 404, 405}, route.name
 
 
 def test_an_outsider_cannot_reach_rows_through_a_project_of_their_own(cast, addresses, as_user):
@@ -142,7 +146,7 @@ def test_an_outsider_cannot_reach_rows_through_a_project_of_their_own(cast, addr
             response = client.get(url)
             assert response.status_code < 500 and SECRET not in body(response), route.name
             if "pk" in route.arguments:
-                assert statuses(client, url, ("get", *WRITES)) <= {404, 405}, route.name
+                assert statuses(client, url, ("get", *route.writes)) <= {404, 405}, route.name
 
 
 def test_a_viewer_changes_nothing(cast, addresses, as_user):
@@ -152,7 +156,7 @@ def test_a_viewer_changes_nothing(cast, addresses, as_user):
             continue
         with CaptureQueriesContext(connection) as queries:
             assert client.get(url).status_code in (200, 204, 302, 403, 405), route.name
-            assert statuses(client, url, WRITES) <= {403, 405}, route.name
+            assert statuses(client, url, route.writes) <= {403, 405}, route.name
         assert not [q["sql"] for q in queries if q["sql"].startswith(("INSERT", "UPDATE", "DELETE"))], (
             route.name
         )
