@@ -2,17 +2,16 @@ from datetime import date
 from typing import Self
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator
+from django.core.validators import MaxValueValidator
 from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 from django.utils import timezone
 
 from apps.accounts.models import User
-from apps.core.validators import not_negative
+from apps.core.validators import not_negative, plausible_date
 from apps.projects.models import Project, Role, Scoped, ScopedQuerySet
 
-PLAUSIBLE_DATES = [MinValueValidator(date(1970, 1, 1)), MaxValueValidator(date(2199, 12, 31))]
 MOST_EFFORT_HOURS = 1_000_000
 
 
@@ -66,7 +65,7 @@ class Action(Scoped):
     title = models.CharField("action", max_length=200, help_text="What will be done.")
     description = models.TextField(blank=True, max_length=5000)
     owner = models.ForeignKey(User, models.SET_NULL, null=True, blank=True, related_name="owned_actions")
-    due_on = models.DateField("due", null=True, blank=True, validators=PLAUSIBLE_DATES)
+    due_on = models.DateField("due", null=True, blank=True, validators=[plausible_date])
     effort_hours = models.FloatField(
         "effort (hours)",
         null=True,
@@ -79,7 +78,7 @@ class Action(Scoped):
         "completed",
         null=True,
         blank=True,
-        validators=PLAUSIBLE_DATES,
+        validators=[plausible_date],
         help_text="For an action that is done; today if left empty.",
     )
     origin_label = models.CharField("from", max_length=300, blank=True, editable=False)
@@ -115,7 +114,7 @@ class Action(Scoped):
         self.completed_on = (self.completed_on or self._today()) if self.status == Status.DONE else None
 
     def _today(self) -> date:
-        return timezone.localdate(timezone=self.project.zone if self.project else None)
+        return self.project.today() if self.project else timezone.localdate()
 
     def possible_owners(self) -> models.QuerySet[User]:
         """Those who could open and complete it. The present owner stays valid after leaving."""

@@ -10,8 +10,8 @@ class ActionTable(Table):
     origin_label = tables.Column("From", linkify=lambda record: record.origin_url or None)
     project = tables.Column(order_by="project__name")
     owner = tables.Column(default="Nobody yet", order_by="owner__username")
-    due_on = tables.DateColumn(attrs={"td": {"class": "text-nowrap"}})
-    effort_hours = NumberColumn()
+    due_on = tables.DateColumn(verbose_name="Due", attrs={"td": {"class": "text-nowrap"}})
+    effort_hours = NumberColumn("Effort (hours)")
     status = tables.TemplateColumn(template_name="actions/status.html", context_object_name="action")
     finish = tables.TemplateColumn(
         template_name="actions/finish.html",
