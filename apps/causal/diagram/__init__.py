@@ -1,0 +1,1 @@
+"""Draws a tree of causes as an Ishikawa diagram. No Django here."""
