@@ -1,0 +1,30 @@
+"""The classifications by which defects are counted in a Pareto chart and targeted by an analysis."""
+
+from typing import Any
+
+from django.db import models
+
+from apps.defects.models import Defect
+from apps.projects.models import Project
+
+UNCLASSIFIED = "Unclassified"
+
+
+class Dimension(models.TextChoices):
+    """Each value names a relation of Defect, and the same field of the defect filter."""
+
+    TYPE = "type"
+    CAUSE = "cause"
+    COMPONENT = "component"
+    PHASE_INJECTED = "phase_injected", "Phase injected"
+    PHASE_FOUND = "phase_found", "Phase found"
+    SEVERITY = "severity"
+
+    @property
+    def noun(self) -> str:
+        return self.label.lower()
+
+    def names(self, project: Project) -> dict[int | None, str]:
+        """The project's categories by id. None stands for the defects that have none."""
+        model: Any = Defect._meta.get_field(self.value).related_model
+        return {**dict(model.objects.in_project(project).values_list("pk", "name")), None: UNCLASSIFIED}

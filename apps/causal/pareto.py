@@ -1,0 +1,100 @@
+"""Which few categories hold most of the defects."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import accumulate
+
+from django.db import models
+from django.db.models import Count, QuerySet, Sum
+
+from apps.causal.dimensions import Dimension
+from apps.defects.models import Defect
+from apps.projects.models import Project
+
+VITAL_SHARE = 0.8
+
+
+class Weight(models.TextChoices):
+    COUNT = "count"
+    SEVERITY = "severity"
+    FIX_EFFORT = "fix-effort", "Fix effort"
+
+
+@dataclass
+class Bar:
+    id: int | None = None  # None for the unclassified defects
+    label: str = ""
+    count: int = 0
+    unweighted: int = 0  # defects without the severity or fix effort that would weigh them
+    value: float | None = None  # None if that is all of them
+    share: float | None = None
+    cumulative_share: float | None = None
+    vital: bool = False
+
+    def add(self, count: int, weighted: int, value: float | None) -> None:
+        self.count += count
+        self.unweighted += count - weighted
+        if value is not None:
+            self.value = (self.value or 0) + value
+
+
+@dataclass(frozen=True)
+class Pareto:
+    by: Dimension
+    weight: Weight
+    results: list[Bar]  # largest first
+
+    @property
+    def defects(self) -> int:
+        return sum(bar.count for bar in self.results)
+
+    @property
+    def unweighted(self) -> int:
+        return sum(bar.unweighted for bar in self.results)
+
+    @property
+    def total(self) -> float | None:
+        values = [bar.value for bar in self.results if bar.value is not None]
+        return sum(values) if values else None
+
+    @property
+    def vital_few(self) -> list[Bar]:
+        return [bar for bar in self.results if bar.vital]
+
+
+def pareto(project: Project, defects: QuerySet[Defect], by: Dimension, weight: Weight) -> Pareto:
+    bars = _tally(project, defects.order_by(), by, weight)
+    names = by.names(project)
+    for category, bar in bars.items():
+        bar.id, bar.label = category, names.get(category, "")
+    ordered = sorted(
+        bars.values(),
+        key=lambda bar: (bar.value is None, -(bar.value or 0), bar.id is None, bar.label.casefold()),
+    )
+    running = list(accumulate(bar.value or 0 for bar in ordered))
+    for bar, before, reached in zip(ordered, [0, *running], running, strict=False):
+        if running[-1] and bar.value is not None:
+            bar.share, bar.cumulative_share = bar.value / running[-1], reached / running[-1]
+            # Nobody can act on "unclassified", however large it is.
+            bar.vital = bar.id is not None and round(before / running[-1], 9) < VITAL_SHARE
+    return Pareto(by, weight, ordered)
+
+
+def _tally(
+    project: Project, defects: QuerySet[Defect], by: Dimension, weight: Weight
+) -> dict[int | None, Bar]:
+    """One pass over the defects, grouped by ids: joining the names first would be slower."""
+    bars: dict[int | None, Bar] = defaultdict(Bar)
+    if weight is Weight.SEVERITY:
+        weights = dict(project.severities.values_list("pk", "weight"))
+        for row in defects.values(*dict.fromkeys((by.value, "severity"))).annotate(count=Count("*")):
+            count, each = row["count"], weights.get(row["severity"])
+            bars[row[by.value]].add(count, count if each else 0, count * each if each else None)
+    elif weight is Weight.FIX_EFFORT:
+        sums = defects.values_list(by.value).annotate(Count("pk"), Count("fix_hours"), Sum("fix_hours"))
+        for category, count, weighted, hours in sums:
+            bars[category].add(count, weighted, hours)
+    else:
+        for category, count in defects.values_list(by.value).annotate(count=Count("*")):
+            bars[category].add(count, count, count)
+    return bars

@@ -1,0 +1,81 @@
+from typing import Any
+
+from django.http import QueryDict
+
+from apps.causal import services
+from apps.causal.charts import pareto_chart
+from apps.causal.dimensions import Dimension
+from apps.causal.forms import ParetoForm, StartForm
+from apps.causal.models import MOST_TARGETS, CausalAnalysis
+from apps.causal.pareto import Bar, Pareto, pareto
+from apps.causal.targets import as_parameter, filter_only
+from apps.causal.wording import WEIGHT_NAMES, pareto_headline
+from apps.defects.filters import analysis_filter, list_url
+from apps.projects.models import Project
+from apps.projects.scoped_views import ProjectFormView, ProjectPage
+
+MOST_ROWS = MOST_TARGETS
+
+
+def pareto_context(project: Project, query: QueryDict, result: Pareto) -> dict[str, Any]:
+    def link(bar: Bar) -> str:
+        return list_url(project, query, **{result.by.value: as_parameter(bar.id)})
+
+    return {
+        "pareto": result,
+        "pareto_headline": pareto_headline(result),
+        "pareto_chart": pareto_chart(result, link) if result.total else None,
+        "weight_name": WEIGHT_NAMES[result.weight],
+        "rows": [(bar, as_parameter(bar.id), link(bar)) for bar in result.results[:MOST_ROWS]],
+    }
+
+
+class ParetoView(ProjectPage):
+    template_name = "causal/pareto.html"
+    title = "Pareto chart"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        options, query = ParetoForm(self.request.GET), filter_only(self.request.GET)
+        chosen = analysis_filter(self.project, query)
+        # The chart's own two choices join the defect filter's form.
+        fields = {"first_fields": [*options, *chosen.first_fields()], "more_fields": chosen.more_fields}
+        form = {"form": chosen.form, "more_in_use": chosen.more_in_use, **fields}
+        context = super().get_context_data(options=options, filter=form, filtered=bool(query), **kwargs)
+        if not (options.is_valid() and chosen.is_valid()):
+            return context
+        result = pareto(self.project, chosen.matching(), *options.chosen())
+        if not result.results:
+            return context
+        initial = {"by": result.by, "weight": result.weight, "defect_filter": query.urlencode()}
+        start = StartForm(project=self.project, initial=initial)
+        return context | pareto_context(self.project, query, result) | {"start": start}
+
+
+class StartView(ProjectFormView):
+    """Takes the form beneath a Pareto chart, and shows it again if something is wrong."""
+
+    form_class = StartForm
+    title = "New causal analysis"
+    submit_label = "Start the analysis"
+    initial = {"by": Dimension.TYPE}
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        arguments = super().get_form_kwargs()
+        if "only" in self.request.POST:  # one bar's own button
+            arguments["data"] = self.request.POST.copy()
+            arguments["data"]["targets"] = self.request.POST["only"]
+        return arguments
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(cancel_url=self.url("causal:pareto"), **kwargs)
+
+    def save(self, form: StartForm) -> str:
+        values = form.cleaned_data
+        analysis = CausalAnalysis(
+            project=self.project,
+            **{name: values[name] for name in ("by", "weight", "targets", "defect_filter")},
+        )
+        services.start_analysis(
+            analysis, values["template"] or services.Template.SOFTWARE, values["major_causes"]
+        )
+        return analysis.get_absolute_url()
