@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from django import forms
+from django.utils.html import format_html, format_html_join
+from django.utils.text import capfirst
 
 from apps.calculators.declaring import Calculator, Choice, Input, Number, Results, Table
 from apps.calculators.declaring.calculator import blamed_on
@@ -39,15 +41,21 @@ def as_typed(calculator: Calculator, inputs: Mapping[str, Any]) -> dict[str, str
 
 
 def _field(entry: Input) -> forms.Field:
-    allowed = "" if isinstance(entry, Choice) else f"{entry.allowed()[0].upper()}{entry.allowed()[1:]}."
     return forms.CharField(
         label=entry.heading,
-        help_text=f"{entry.meaning} {allowed}".strip(),
+        help_text=_help(entry),
         required=entry.required,
         initial=entry.write(entry.default),
         strip=False,  # a row may start with an empty cell
         widget=_widget(entry),
     )
+
+
+def _help(entry: Input) -> str:
+    words = entry.meaning if isinstance(entry, Choice) else f"{entry.meaning} {capfirst(entry.allowed())}."
+    explained = [(c.label, c.meaning) for c in entry.columns if c.meaning] if isinstance(entry, Table) else []
+    legend = format_html_join("", "<li><b>{}</b>: {}</li>", explained)
+    return format_html('{}<ul class="legend">{}</ul>', words, legend) if legend else words.strip()
 
 
 def _widget(entry: Input) -> forms.Widget:

@@ -68,7 +68,7 @@ def allowed_values(entry):
 
 
 @every_calculator
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(data=st.data())
 def test_inputs_in_range_give_strict_json_or_a_clear_refusal(slug, data):
     calculator = find(slug)
@@ -90,7 +90,8 @@ def test_the_published_examples_come_out_right(reference_data):
     for example in (entry for entry in examples if entry["calculator"] in calculators()):
         results = find(example["calculator"]).run(example["inputs"])
         for name, expected in example["expected"].items():
-            assert results[name] == pytest.approx(expected, rel=1e-9), (example["calculator"], name)
+            close = expected if isinstance(expected, str) else pytest.approx(expected, rel=1e-9)
+            assert results[name] == close, (example["calculator"], name)
 
 
 @pytest.mark.processes

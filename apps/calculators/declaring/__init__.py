@@ -5,13 +5,14 @@ Declare with `@calculator(...)` in any module under `apps/APP/formulas/`. Nothin
 
 from apps.calculators.declaring.calculator import Calculator, Output, Results
 from apps.calculators.declaring.grids import Matrix, Numbers, Table
-from apps.calculators.declaring.inputs import Choice, Count, Input, Number, Positive, Share, Text
+from apps.calculators.declaring.inputs import Choice, Count, Day, Input, Number, Positive, Share, Text
 from apps.calculators.declaring.registry import calculator, calculators, find
 
 __all__ = [
     "Calculator",
     "Choice",
     "Count",
+    "Day",
     "Input",
     "Matrix",
     "Number",

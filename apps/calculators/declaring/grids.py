@@ -7,11 +7,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from apps.calculators.declaring.inputs import Input, Number, Refusal
-from apps.core.errors import InputError
+from apps.calculators.declaring.inputs import Day, Input, Neighbours, Number, Refusal
 from apps.core.formatting import counted
 from apps.core.tables.delimited import trimmed
-from apps.core.tables.numbers import NumberReader, is_number
 from apps.core.tables.sheet import quoted
 
 LONGEST_PASTE = 2 * 2**20
@@ -60,17 +58,17 @@ class Numbers(Grid):
                 checked.append(self.each.take(entry))
         return checked
 
-    def read(self, text: str, numbers: NumberReader | None = None) -> list[float | None] | None:
+    def read(self, text: str, neighbours: Neighbours | None = None) -> list[float | None] | None:
         rows = [cells for cells in _split(text) if cells]
         if len(rows) > 1 and any(len(cells) > 1 for cells in rows):
             raise Refusal("enter one column or one row of numbers.")
         cells = [cell for cells in rows for cell in cells]
         if len(cells) > 1 and _is_heading(cells[0]):
             cells = cells[1:]
-        numbers, values = _convention(cells), []
+        neighbours, values = Neighbours(cells), []
         for number, cell in enumerate(self._rows(cells, "value") if cells else [], 1):
             with _at(f"value {number}"):
-                values.append(self.each.read(cell, numbers))
+                values.append(self.each.read(cell, neighbours))
         return values or None
 
     def write(self, value: Any) -> str:
@@ -114,7 +112,7 @@ class Table(Grid):
                 checked[column.name] = column.take(row.get(column.name))
         return checked
 
-    def read(self, text: str, numbers: NumberReader | None = None) -> list[dict[str, Any]] | None:
+    def read(self, text: str, neighbours: Neighbours | None = None) -> list[dict[str, Any]] | None:
         lines, columns = [cells for cells in _split(text) if cells], list(self.columns)
         if lines and (named := self._named_columns(lines[0])):
             lines, columns = lines[1:], named
@@ -122,13 +120,11 @@ class Table(Grid):
             lines = lines[1:]
         if not lines:
             return None
-        numbers = _convention(
-            [
-                c
-                for cells in lines
-                for c, kind in zip(cells, columns, strict=False)
-                if isinstance(kind, Number)
-            ]
+        neighbours = Neighbours(
+            c
+            for cells in lines
+            for c, kind in zip(cells, columns, strict=False)
+            if isinstance(kind, Number | Day)
         )
         rows = []
         for number, cells in enumerate(self._rows(lines), 1):
@@ -139,7 +135,7 @@ class Table(Grid):
             row = {}
             for column, cell in zip(columns, cells, strict=False):
                 with _at(f"row {number}, {column.label}"):
-                    row[column.name] = column.read(cell, numbers)
+                    row[column.name] = column.read(cell, neighbours)
             rows.append(row)
         return rows
 
@@ -150,7 +146,9 @@ class Table(Grid):
         return named if len({column.name for column in named}) == len(cells) else []
 
     def _is_other_heading(self, cells: list[str]) -> bool:
-        numeric = [c for c, column in zip(cells, self.columns, strict=False) if isinstance(column, Number)]
+        numeric = [
+            c for c, column in zip(cells, self.columns, strict=False) if isinstance(column, Number | Day)
+        ]
         return bool(numeric) and all(map(_is_heading, numeric))
 
     def write(self, value: Any) -> str:
@@ -186,16 +184,16 @@ class Matrix(Grid):
             checked.append(cells)
         return checked
 
-    def read(self, text: str, numbers: NumberReader | None = None) -> list[list[float | None]] | None:
+    def read(self, text: str, neighbours: Neighbours | None = None) -> list[list[float | None]] | None:
         if not (lines := _without_labels(_split(text))):
             return None
         size = len(self._rows([None] * max(len(lines), *map(len, lines))))
-        numbers = _convention([cell for cells in lines for cell in cells])
+        neighbours = Neighbours(cell for cells in lines for cell in cells)
         matrix: list[list[float | None]] = [[None] * size for _ in range(size)]
         for down, cells in enumerate(lines):
             for across, cell in enumerate(cells):
                 with _at(f"row {down + 1}, column {across + 1}"):
-                    matrix[down][across] = self.each.read(cell, numbers)
+                    matrix[down][across] = self.each.read(cell, neighbours)
         return matrix
 
     def write(self, value: Any) -> str:
@@ -241,7 +239,7 @@ def _joined(rows: list[list[str]]) -> str:
 
 def _is_heading(cell: str) -> bool:
     """Words. A cell that starts like a number is a mistyped number, and must not be dropped."""
-    return cell[:1].isalpha() and sum(map(str.isalpha, cell)) > 2
+    return cell[:1].isalpha() and sum(map(str.isalpha, cell)) > max(2, sum(map(str.isdigit, cell)))
 
 
 def _without_labels(lines: list[list[str]]) -> list[list[str]]:
@@ -253,12 +251,3 @@ def _without_labels(lines: list[list[str]]) -> list[list[str]]:
     if len(lines) > 1 and names([cell for cell in lines[0] if cell]):
         lines = lines[1:]
     return [cells[1:] for cells in lines] if names([cells[0] if cells else "" for cells in lines]) else lines
-
-
-def _convention(cells: list[str]) -> NumberReader | None:
-    try:
-        return NumberReader(
-            cell for cell in (c.rstrip("% ") for c in cells) if len(cell) < 100 and is_number(cell)
-        )
-    except InputError:
-        return None  # the first doubtful cell will say so

@@ -1,20 +1,38 @@
 """The inputs that hold one value. Each checks a JSON value, and reads and writes what a person types."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 from apps.core.errors import InputError
 from apps.core.formatting import exact
+from apps.core.tables.dates import DateReader
 from apps.core.tables.numbers import NumberReader, is_number
 from apps.core.tables.sheet import quoted
 
 # Within these, the products and quotients of a few inputs stay far inside what a float can hold.
 LARGEST, SMALLEST = 1e15, 1e-15
+LONGEST_CELL = 100
 
 
 class Refusal(ValueError):
     """Why a value cannot be taken. The caller says which value."""
+
+
+class Neighbours:
+    """The cells that were pasted together. One of them can settle a decimal mark or a date order for all."""
+
+    def __init__(self, cells: Iterable[str]) -> None:
+        self.cells = [cell.rstrip("% ") for cell in cells if len(cell) <= LONGEST_CELL]
+
+    @cached_property
+    def numbers(self) -> NumberReader:
+        return NumberReader(self.cells)
+
+    @cached_property
+    def dates(self) -> DateReader:
+        return DateReader(self.cells)
 
 
 @dataclass(frozen=True)
@@ -49,8 +67,8 @@ class Input:
     def check(self, value: Any) -> Any:
         raise NotImplementedError
 
-    def read(self, text: str, numbers: NumberReader | None = None) -> Any:
-        """The JSON value that typed text stands for. `numbers` knows the decimal mark of its neighbours."""
+    def read(self, text: str, neighbours: Neighbours | None = None) -> Any:
+        """The JSON value that typed text stands for."""
         return text.strip() or None
 
     def write(self, value: Any) -> str:
@@ -94,12 +112,12 @@ class Number(Input):
             and (self.below is None or value < self.below)
         )
 
-    def read(self, text: str, numbers: NumberReader | None = None) -> float | None:
+    def read(self, text: str, neighbours: Neighbours | None = None) -> float | None:
         if not (text := text.strip()):
             return None
         if text.endswith("%") and 1 in (self.maximum, self.below):
-            return float(f"{_number(text[:-1].strip(), numbers) / 100:.15g}")
-        return _number(text, numbers)
+            return float(f"{_number(text[:-1].strip(), neighbours) / 100:.15g}")
+        return _number(text, neighbours)
 
     def write(self, value: Any) -> str:
         return "" if value is None else exact(value)
@@ -152,6 +170,8 @@ class Choice(Input):
     def check(self, value: Any) -> str:
         if isinstance(value, bool):
             value = "yes" if value else "no"
+        if isinstance(value, int) and abs(value) <= LARGEST:
+            value = str(value)  # the points of a scale
         if isinstance(value, str):
             for key, label in self.options.items():
                 if value.strip().casefold() in (key.casefold(), label.casefold()):
@@ -186,8 +206,37 @@ class Text(Input):
         return f"text of up to {self.longest:,} characters"
 
 
-def _number(text: str, neighbours: NumberReader | None) -> float:
-    if len(text) > 100 or not is_number(text):
+@dataclass(frozen=True, kw_only=True)
+class Day(Input):
+    """A date, which `compute` gets in ISO form."""
+
+    kind = "date"
+
+    def check(self, value: Any) -> str:
+        if not isinstance(value, str):
+            raise Refusal(f"enter {self.allowed()}.")
+        return _day(value, Neighbours([value]))
+
+    def read(self, text: str, neighbours: Neighbours | None = None) -> str | None:
+        return _day(text.strip(), neighbours or Neighbours([text])) if text.strip() else None
+
+    def allowed(self) -> str:
+        return "a date, such as 2024-03-31"
+
+
+def _day(text: str, neighbours: Neighbours) -> str:
+    try:
+        return neighbours.dates.read(text).date().isoformat()
+    except InputError:
+        raise Refusal(
+            "these dates do not show whether the day or the month comes first. Write them like 2024-03-31."
+        ) from None
+    except ValueError as error:
+        raise Refusal(str(error)) from None
+
+
+def _number(text: str, neighbours: Neighbours | None) -> float:
+    if len(text) > LONGEST_CELL or not is_number(text):
         raise Refusal(f"{quoted(text)} is not a number.")
     readings = set()
     for reader in (NumberReader([], "point"), NumberReader([], "comma")):
@@ -201,7 +250,7 @@ def _number(text: str, neighbours: NumberReader | None) -> float:
     if len(readings) == 1:
         return readings.pop()
     try:
-        return (neighbours or NumberReader([text])).read(text)
+        return (neighbours or Neighbours([text])).numbers.read(text)
     except InputError:
         whole, decimal = text.replace(",", ""), text.replace(",", ".")
         raise Refusal(f"{quoted(text)} could be {whole} or {decimal}. Write it as one of those.") from None

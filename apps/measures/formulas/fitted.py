@@ -1,0 +1,169 @@
+"""Where a product stands on its growth curve: fitted to a record of failures, or given by an analysis."""
+
+import math
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+from apps.calculators.declaring import Choice, Count, Input, Number, Numbers, Positive
+from apps.core.errors import InputError
+from apps.measures.formulas.common import check_length, one_way
+
+MOST_VALUES, MOST_FAILURES, DRAWS = 2000, 100_000, 400
+RATE = "failures per time unit"
+Bounds = tuple[float | None, float | None]
+
+RECORD: list[Input] = [
+    Numbers("gaps", "Times between failures", "In any one unit.", most=MOST_VALUES, optional=True),
+    Numbers(
+        "counts",
+        "Failures in each interval",
+        "Instead of the times between them.",
+        each=Count("", "", maximum=MOST_FAILURES),
+        most=MOST_VALUES,
+        optional=True,
+    ),
+    Numbers(
+        "lengths",
+        "Length of each interval",
+        "Each is 1 if left empty.",
+        each=Positive("", ""),
+        most=MOST_VALUES,
+        optional=True,
+    ),
+    Number("quiet_time", "Time since the record ended", "Without a failure.", default=0),
+    Choice(
+        "model",
+        "Growth model",
+        options={
+            "goel-okumoto": "Musa basic (Goel-Okumoto)",
+            "musa-okumoto": "Musa-Okumoto logarithmic",
+            "jelinski-moranda": "Jelinski-Moranda",
+        },
+        default="goel-okumoto",
+    ),
+]
+_INSTEAD = "From an analysis, instead of a record."
+INTENSITY = Positive("intensity", "Present failure intensity", _INSTEAD, unit=RATE, optional=True)
+INITIAL = Positive("initial_intensity", "Initial failure intensity", _INSTEAD, unit=RATE, optional=True)
+REMAINING = Number("remaining", "Faults remaining", _INSTEAD, optional=True)
+SEEN = Count("failures", "Failures so far", _INSTEAD, optional=True)
+EXAMPLE = {
+    "gaps": [4, 9, 2, 7, 11, 3, 8, 14, 5, 10, 6, 17, 12, 4, 21, 9, 15, 26, 13, 19, 34, 16, 41, 28],
+    "quiet_time": 20,
+}
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Each correction lowers the intensity by an equal step where faults are `remaining`, by an equal share
+    where there is a `decay`, and otherwise not at all."""
+
+    intensity: float
+    initial: float | None = None
+    remaining: float | None = None
+    decay: float | None = None
+    failures: int | None = None
+    intensity_bounds: Bounds = (None, None)
+    remaining_bounds: Bounds = (None, None)
+    ks: float | None = None
+    note: str | None = None
+
+    def intensity_after(self, corrections: int) -> float:
+        if self.remaining is not None:
+            return self.intensity * max(0.0, 1 - corrections / self.remaining) if self.remaining else 0.0
+        return self.intensity * math.exp(-(self.decay or 0) * corrections)
+
+    def intensity_in(self, time: float) -> float:
+        if self.remaining:
+            return self.intensity * math.exp(-self.intensity * time / self.remaining)
+        return self.intensity / (1 + self.intensity * (self.decay or 0) * time)
+
+    def to_reach(self, objective: float) -> tuple[float | None, float | None]:
+        """The further time and failures."""
+        if self.intensity <= objective:
+            return 0.0, 0.0
+        logarithm = math.log(self.intensity / objective)
+        if self.remaining:
+            return self.remaining / self.intensity * logarithm, self.remaining * (
+                1 - objective / self.intensity
+            )
+        if self.decay:
+            return (1 / objective - 1 / self.intensity) / self.decay, logarithm / self.decay
+        return None, None
+
+
+def has_record(inputs: dict[str, Any], figure: str) -> bool:
+    """Whether a record is given, and not the figure from an analysis that can stand in for one."""
+    ways = {name: inputs[name] for name in ("gaps", "counts", figure)}
+    return (
+        one_way(ways, "Enter times between failures, failures in intervals, or figures from an analysis")
+        != figure
+    )
+
+
+def standing(inputs: dict[str, Any], *, with_bounds: bool = False) -> Standing:
+    if has_record(inputs, "intensity"):
+        return fit(inputs, with_bounds=with_bounds)
+    if inputs.get("remaining") == 0:
+        raise InputError("With no fault remaining there can be no failure intensity.", field="remaining")
+    return Standing(
+        inputs["intensity"],
+        inputs.get("initial_intensity"),
+        inputs.get("remaining"),
+        None,
+        inputs.get("failures"),
+    )
+
+
+def fit(inputs: dict[str, Any], *, with_bounds: bool = False) -> Standing:
+    # The engine takes half a second to import, which most calculators never need to spend.
+    from apps.reliability.engine.analysis import analyse
+    from apps.reliability.engine.data import FailureData
+    from apps.reliability.engine.settings import Settings
+
+    field = "gaps" if inputs["gaps"] else "counts"
+    if field == "gaps":
+        times = list(accumulate(inputs["gaps"]))
+        data = FailureData.from_times(times, times[-1] + inputs["quiet_time"])
+    else:
+        lengths = inputs["lengths"] or [1.0] * len(inputs["counts"])
+        check_length(lengths, len(inputs["counts"]), "lengths", "intervals")
+        if sum(inputs["counts"]) > MOST_FAILURES:
+            raise InputError(
+                f"The limit is {MOST_FAILURES:,} failures. Analyse a larger record as a data set.",
+                field=field,
+            )
+        ends = list(accumulate(lengths))
+        if len(set(ends)) < len(ends):
+            raise InputError("An interval is too short beside those before it.", field="lengths")
+        data = FailureData.from_counts(ends, inputs["counts"], ends[-1] + inputs["quiet_time"])
+    result = analyse(data, Settings(models=(inputs["model"],), draws=DRAWS, fit_only=not with_bounds)).result
+    entry = result["models"][0]
+    if not entry["intensity"]:
+        raise InputError(
+            f"The model cannot be fitted. {entry['reason'] or 'It leaves no failure to come.'}", field=field
+        )
+    return _standing_of(entry, data.failures, " ".join(filter(None, [entry["reason"], *result["warnings"]])))
+
+
+def _standing_of(entry: dict[str, Any], failures: int, note: str) -> Standing:
+    parameters, total = entry["parameters"], entry["total_failures"]
+    bounds = {
+        name: (found["low"], found["high"]) for name, found in (entry.get("intervals") or {}).items() if found
+    }
+    initial = parameters["N"] * parameters["phi"] if "N" in parameters else parameters.get("lambda0")
+    low, high = (
+        None if x is None else max(0.0, x - failures) for x in bounds.get("total_failures", (None, None))
+    )
+    return Standing(
+        intensity=entry["intensity"],
+        initial=initial if entry["status"] == "ok" else entry["intensity"],
+        remaining=None if total is None else max(0.0, total - failures),
+        decay=parameters.get("theta"),
+        failures=failures,
+        intensity_bounds=bounds.get("intensity", (None, None)),
+        remaining_bounds=(low, high),
+        ks=entry["ks"],
+        note=note or None,
+    )
