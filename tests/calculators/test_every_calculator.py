@@ -87,7 +87,7 @@ def test_inputs_in_range_give_strict_json_or_a_clear_refusal(slug, data):
 
 def test_the_published_examples_come_out_right(reference_data):
     examples = json.loads((reference_data / "worked-examples.json").read_text())
-    for example in (entry for entry in examples if entry["calculator"] in calculators()):
+    for example in examples:
         results = find(example["calculator"]).run(example["inputs"])
         for name, expected in example["expected"].items():
             close = expected if isinstance(expected, str) else pytest.approx(expected, rel=1e-9)
