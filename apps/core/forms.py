@@ -79,3 +79,17 @@ def errors_shown_on(form: forms.BaseForm) -> Iterator[None]:
     except InputError as error:
         name = error.field or error.option
         form.add_error(name if name in form.fields else None, error.message)
+
+
+class MultipleFileInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class MultipleFileField(forms.FileField):
+    """Cleans to a list of files."""
+
+    widget = MultipleFileInput
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        clean_one = super().clean
+        return list(filter(None, (clean_one(file, initial) for file in data or [None])))
