@@ -19,7 +19,7 @@ LONGEST_RUN_DAYS = 366
 
 
 def amount_field(label: str, help_text: str) -> "models.FloatField[Any, float | None]":
-    validators = [not_negative, MaxValueValidator(LARGEST_AMOUNT)]
+    validators: list[Any] = [not_negative, MaxValueValidator(LARGEST_AMOUNT)]
     return models.FloatField(label, null=True, blank=True, validators=validators, help_text=help_text)
 
 
@@ -221,3 +221,7 @@ class Report(Scoped, Tallies):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def has_more_failed_cases(self) -> bool:
+        return (self.cases_run or 0) - (self.cases_passed or 0) > len(self.failed_cases)

@@ -26,6 +26,15 @@ def exposure_by_unit(runs: QuerySet[TestRun]) -> dict[str, float]:
     return totals_by_unit(rows)
 
 
+def merged_by_day(runs: QuerySet[TestRun]) -> list[TestRun]:
+    """Unsaved runs that hold only dates and exposure, as CI may post hundreds a day."""
+    rows = runs.order_by().values("ran_on", "ended_on", "unit").annotate(total=Sum("exposure"))
+    return [
+        TestRun(ran_on=row["ran_on"], ended_on=row["ended_on"], unit=row["unit"], exposure=row["total"])
+        for row in rows
+    ]
+
+
 def daily_exposure(runs: Iterable[TestRun], unit: str) -> dict[date, float]:
     """Exposure in this unit for each day that has any, in order. A longer run is spread evenly over its days."""
     days: dict[date, float] = defaultdict(float)
@@ -50,22 +59,29 @@ class PassRate:
 
 
 def pass_rate(release: Release) -> PassRate | None:
+    return pass_rate_of(release.test_runs.all())
+
+
+def pass_rate_of(runs: QuerySet[TestRun]) -> PassRate | None:
     """Over the week that ends with the latest run of cases: failures that were fixed long ago do not hold it
     down, and one small run cannot lift it."""
-    runs = testing(release.test_runs.filter(cases_run__gt=0, cases_passed__isnull=False))
+    runs = testing(runs.filter(cases_run__gt=0, cases_passed__isnull=False))
     runs = runs.annotate(last=Coalesce("ended_on", "ran_on"))
     until = runs.aggregate(until=Max("last"))["until"]
     if until is None:
         return None
-    week = runs.filter(last__gt=until - timedelta(PASS_RATE_DAYS))  # type: ignore[misc]
+    week = runs.filter(last__gt=until - timedelta(PASS_RATE_DAYS))
     totals = week.aggregate(run=Sum("cases_run"), passed=Sum("cases_passed"), since=Min("ran_on"))
     return PassRate(totals["run"], totals["passed"], totals["since"], until)
 
 
 def latest_coverage(release: Release) -> TestRun | None:
     """The latest run that measured the whole product; see its `line_coverage` and `branch_coverage`."""
-    measured = release.test_runs.filter(component=None, lines_total__gt=0, lines_covered__isnull=False)
-    return testing(measured).first()
+    return latest_coverage_of(release.test_runs.filter(component=None))
+
+
+def latest_coverage_of(runs: QuerySet[TestRun]) -> TestRun | None:
+    return testing(runs.filter(lines_total__gt=0, lines_covered__isnull=False)).first()
 
 
 @dataclass(frozen=True)
@@ -81,6 +97,10 @@ class Pace:
         return self.exposure / ((self.until - self.since).days + 1)
 
     @property
+    def per_week(self) -> float:
+        return 7 * self.per_calendar_day
+
+    @property
     def per_day_tested(self) -> float:
         return self.exposure / self.days_tested
 
@@ -88,9 +108,7 @@ class Pace:
 def recent_pace(release: Release, unit: str = HOURS) -> Pace | None:
     """The testing of the last four weeks, or since it began if that is later. None if there was none."""
     one, common = in_common_unit(1, unit)
-    days = daily_exposure(
-        testing(release.test_runs.only("release", "ran_on", "ended_on", "exposure", "unit")), common
-    )
+    days = daily_exposure(merged_by_day(testing(release.test_runs.all())), common)
     if not days:
         return None
     today = release.project.today()

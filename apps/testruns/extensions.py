@@ -1,0 +1,29 @@
+from typing import Any
+
+from django.http import HttpRequest
+
+from apps.core.registry import Section, add_link, panel
+from apps.defects.models import Defect
+from apps.projects.models import Project, Release
+from apps.testruns import overview, queries
+
+add_link(Section.WORK, "Test runs", "testruns:runs", 30)
+
+_MOST_RUNS_SHOWN = 20
+
+
+@panel("release", "testruns/release_panel.html", order=35)
+def release_testing(request: HttpRequest, project: Project, release: Release) -> dict[str, Any]:
+    return {
+        "sentences": overview.sentences(release.test_runs.all()),
+        "passed": queries.pass_rate(release),
+        "measured": queries.latest_coverage(release),
+        "pace": None if release.released_on else queries.recent_pace(release),
+    }
+
+
+@panel("defect", "testruns/defect_panel.html")
+def runs_of_defect(request: HttpRequest, defect: Defect, **page: Any) -> dict[str, Any] | None:
+    failures = defect.run_failures.select_related("run__project").order_by("-run__ran_on", "-id")
+    shown = list(failures[:_MOST_RUNS_SHOWN])
+    return {"failures": shown} if shown else None

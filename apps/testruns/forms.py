@@ -1,0 +1,74 @@
+from typing import Any
+
+from django import forms
+
+from apps.core.forms import MultipleFileField
+from apps.core.validators import not_negative
+from apps.defects.references import DefectReferenceForm
+from apps.projects.scoped_forms import ScopedModelForm
+from apps.testruns.exposure import EXECUTION_TIME_UNITS
+from apps.testruns.models import TestRun
+from apps.testruns.reports import MOST_BYTES, MOST_FILES
+
+
+class TestRunForm(ScopedModelForm[TestRun]):
+    GROUPS = {
+        "When and what": ("ran_on", "ended_on", "release", "kind", "name", "operation", "component"),
+        "How much": ("exposure", "unit", "effort_hours"),
+        "Results": ("cases_run", "cases_passed", "cases_skipped", "failures", "downtime_hours"),
+    }
+    RARELY_TYPED = ("lines_covered", "lines_total", "branches_covered", "branches_total", "build")
+
+    class Meta:
+        model = TestRun
+        fields = [
+            *("ran_on", "ended_on", "release", "kind", "name", "operation", "component", "exposure", "unit"),
+            *("effort_hours", "cases_run", "cases_passed", "cases_skipped", "failures", "downtime_hours"),
+            *("lines_covered", "lines_total", "branches_covered", "branches_total", "build", "notes"),
+        ]
+        widgets = {name: forms.TextInput({"list": f"known-{name}"}) for name in ("unit", "operation")}
+
+    def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
+        return [(legend, [self[name] for name in names]) for legend, names in self.GROUPS.items()]
+
+    def rare_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.RARELY_TYPED]
+
+    def rare_fields_in_use(self) -> bool:
+        return any(field.errors or field.value() for field in self.rare_fields())
+
+    def suggestions(self) -> dict[str, list[str]]:
+        """What the project has typed before, so that one thing keeps one spelling."""
+        used = {
+            name: set(self.project.test_runs.order_by(name).values_list(name, flat=True).distinct()[:200])
+            for name in ("unit", "operation")
+        }
+        used["unit"] |= set(EXECUTION_TIME_UNITS)
+        return {name: sorted(values - {""}) for name, values in used.items()}
+
+
+class FailureForm(DefectReferenceForm):
+    after = forms.FloatField(required=False, validators=[not_negative])
+
+    def __init__(self, *args: Any, run: TestRun, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["after"].label = f"After how many {run.unit}"
+
+
+class ReportsForm(ScopedModelForm[TestRun]):
+    file = MultipleFileField(
+        label="Reports",
+        help_text=f"JUnit XML, Cobertura XML or lcov: up to {MOST_FILES} files and {MOST_BYTES // 2**20} MB.",
+    )
+    as_exposure = forms.BooleanField(label="Count the tests' time as exposure", initial=True, required=False)
+    field_order = ["file"]
+
+    class Meta:
+        model = TestRun
+        fields = ["release", "kind", "name", "build", "ran_on"]
+        help_texts = {"ran_on": "By default, the date in the report, or else today.", "kind": ""}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["ran_on"].required = False
+        self.initial["kind"] = TestRun.Kind.REGRESSION

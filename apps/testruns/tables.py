@@ -1,0 +1,52 @@
+"""Runs as a list's table and as a spreadsheet."""
+
+import django_tables2 as tables
+from django.db.models import QuerySet
+
+from apps.core.formatting import MISSING, percent, significant
+from apps.core.listing import NumberColumn, Table
+from apps.core.tables.writing import Export
+from apps.testruns.models import TestRun
+
+
+class TestRunTable(Table):
+    ran_on = tables.DateColumn(attrs={"td": {"class": "text-nowrap"}})
+    name = tables.Column("Run", linkify=True, empty_values=())
+    release = tables.Column(order_by="release__name")
+    kind = tables.Column()
+    exposure = NumberColumn(orderable=False)
+    cases_passed = NumberColumn("Cases passed", orderable=False)
+    failures = NumberColumn()
+    line_coverage = NumberColumn("Coverage", orderable=False)
+
+    def render_name(self, record: TestRun) -> str:
+        return str(record)
+
+    def render_exposure(self, record: TestRun) -> str:
+        return f"{significant(record.exposure)}\N{NO-BREAK SPACE}{record.unit}"
+
+    def render_cases_passed(self, record: TestRun) -> str:
+        return f"{record.cases_passed:,} of {record.cases_run:,}" if record.cases_run else MISSING
+
+    def render_line_coverage(self, value: float) -> str:
+        return percent(value)
+
+
+def as_export(runs: QuerySet[TestRun]) -> Export:
+    columns = {
+        "Date": "ran_on",
+        "Last day": "ended_on",
+        "Release": "release__name",
+        "Component": "component__name",
+        **{name.capitalize(): name for name in ("kind", "name", "operation", "build", "exposure", "unit")},
+        "Effort (hours)": "effort_hours",
+        "Downtime (hours)": "downtime_hours",
+        **{
+            name.replace("_", " ").capitalize(): name
+            for name in (
+                *("cases_run", "cases_passed", "cases_skipped", "failures"),
+                *("lines_covered", "lines_total", "branches_covered", "branches_total", "notes"),
+            )
+        },
+    }
+    return Export("Test runs", list(columns), runs.values_list(*columns.values()).iterator())
