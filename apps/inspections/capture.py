@@ -20,8 +20,8 @@ class Remaining:
     inspectors: int  # who found anything
 
     @property
-    def share_found(self) -> float:
-        return self.found / (self.found + self.estimate)
+    def is_rough(self) -> bool:
+        return self.inspectors < 4 or self.shared < 4
 
 
 def estimate_remaining(finders: Iterable[Collection[Hashable]]) -> Remaining | None:

@@ -15,6 +15,14 @@ MEASURES = {
     "meeting_rate": "Meeting rate",
 }
 FEWEST_FOR_READINGS = 4
+_ADVICE = {
+    ("density", "above"): "It found unusually many defects: consider rework and another inspection.",
+    ("density", "below"): "It found unusually few defects: check that it was thorough.",
+    ("preparation_rate", "above"): "Preparation was unusually fast, so defects may have been missed.",
+    ("preparation_rate", "below"): "Preparation was unusually slow: the work may be hard to follow.",
+    ("meeting_rate", "above"): "The meeting was unusually fast, so defects may have been missed.",
+    ("meeting_rate", "below"): "The meeting was unusually slow: it may have strayed into solutions.",
+}
 
 
 @dataclass(frozen=True)
@@ -59,6 +67,10 @@ class Check:
     def side(self) -> str | None:
         return self.limits.side(self.value) if self.limits and self.value is not None else None
 
+    @property
+    def advice(self) -> str:
+        return _ADVICE.get((self.measure, self.side or ""), "")
+
 
 @dataclass(frozen=True)
 class Point:
@@ -92,6 +104,10 @@ class History:
         self.completed = [point for point in self.points if point.figures.inspection.is_complete]
         self.timed = [point.figures for point in self.completed if point.figures.effort_density is not None]
         self.medians = self._medians()
+
+    @staticmethod
+    def around(inspection: Inspection) -> "History":
+        return histories(inspection.project, kind=inspection.kind, size_unit=inspection.size_unit)[0]
 
     def __str__(self) -> str:
         return f"{Inspection.Kind(self.kind).label}, in {self.size_unit}"

@@ -33,7 +33,7 @@ def rate_limits(rates: Sequence[float]) -> Limits | None:
     logs = [math.log(rate) for rate in rates[-MOST:]]
     if len(logs) < FEWEST or min(logs) == max(logs):  # equal values say nothing of the spread
         return None
-    centre, reach = fmean(logs), min(3 * _sigma(logs), 100)
+    centre, reach = fmean(logs), 3 * _sigma(logs)
     return Limits(math.exp(centre - reach), math.exp(centre), math.exp(centre + reach), len(logs))
 
 

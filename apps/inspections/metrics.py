@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from django.db.models import Count, Q, QuerySet, Sum
 
 from apps.defects.models import Defect, Severity
+from apps.inspections.capture import Remaining, estimate_remaining
 from apps.inspections.models import Finding, Inspection, Participant
 
 MAJOR_LEVELS = (Severity.Level.CRITICAL, Severity.Level.MAJOR)
@@ -60,9 +61,14 @@ class Figures:
         return ratio(self.inspection.size, self.inspection.meeting_hours)
 
     @property
+    def has_result(self) -> bool:
+        """No findings are not a zero until the inspection is complete."""
+        return bool(self.defects) or self.inspection.is_complete
+
+    @property
     def density(self) -> float | None:
-        """Defects in a portion. No findings are not a zero until the inspection is complete."""
-        return ratio(self.defects, self.portions) if self.defects or self.inspection.is_complete else None
+        """Defects in a portion."""
+        return ratio(self.defects, self.portions) if self.has_result else None
 
     @property
     def effort_density(self) -> float | None:
@@ -123,6 +129,10 @@ class Summary:
     timed: list[Figures]
 
     @property
+    def untimed(self) -> int:
+        return self.inspections - len(self.timed)
+
+    @property
     def effort_hours(self) -> float | None:
         return sum(row.effort_hours or 0 for row in self.timed) if self.timed else None
 
@@ -140,3 +150,14 @@ def summarise(inspections: QuerySet[Inspection]) -> Summary:
         sum(row.major_defects for row in rows),
         [row for row in rows if row.effort_hours is not None],
     )
+
+
+def participants_of(inspection: Inspection) -> QuerySet[Participant]:
+    """Each with the number of defects that they `found`."""
+    found = Count("findings", filter=Q(findings__in=counted_findings().filter(inspection=inspection)))
+    return inspection.participants.select_related("user").annotate(found=found).order_by("id")
+
+
+def defects_left(inspection: Inspection) -> Remaining | None:
+    findings = counted_findings().filter(inspection=inspection).prefetch_related("found_by")
+    return estimate_remaining([{person.pk for person in finding.found_by.all()} for finding in findings])

@@ -10,12 +10,18 @@ from apps.core.validators import not_negative, plausible_date, positive
 from apps.defects.models import Defect
 from apps.projects.models import Component, Phase, Project, Release, Scoped
 
-MOST_HOURS, MOST_PARTICIPANTS = 10_000, 30
+FEWEST_HOURS, MOST_HOURS = 0.001, 10_000
+MOST_PARTICIPANTS = 30
 SMALLEST_SIZE, LARGEST_SIZE = 0.001, 1e9
 
 
+def at_least_a_moment(hours: float) -> None:
+    if 0 < hours < FEWEST_HOURS:
+        raise ValidationError(f"Enter zero, or at least {FEWEST_HOURS} hours.")
+
+
 def hours_field(label: str, help_text: str = "") -> "models.FloatField[Any, float | None]":
-    validators = [not_negative, MaxValueValidator(MOST_HOURS)]
+    validators: list[Any] = [not_negative, at_least_a_moment, MaxValueValidator(MOST_HOURS)]
     return models.FloatField(label, null=True, blank=True, validators=validators, help_text=help_text)
 
 
@@ -113,9 +119,7 @@ class Participant(Scoped):
         return str(self.user or self.name)
 
     def clean(self) -> None:
-        if self.user:
-            self.name = str(self.user)[:150]  # so that the record outlives the account
-        elif not self.name:
+        if not self.user and not self.name:
             raise ValidationError({"name": "Choose a member or enter a name."})
 
 
