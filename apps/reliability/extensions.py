@@ -4,7 +4,9 @@ from django.http import HttpRequest
 
 from apps.core.registry import Section, add_link, panel
 from apps.projects.models import Project, Release
-from apps.reliability.live import receivers  # noqa: F401
+from apps.reliability.live import notices, receivers  # noqa: F401
+from apps.reliability.live.queries import timeline_of
+from apps.reliability.models import Dataset
 from apps.reliability.summaries import summarise
 
 add_link(Section.RELIABILITY, "Failure data", "reliability:datasets", 10)
@@ -18,3 +20,22 @@ def project_datasets(request: HttpRequest, project: Project) -> dict[str, Any]:
 @panel("release", "reliability/panel.html", order=20)
 def release_datasets(request: HttpRequest, project: Project, release: Release) -> dict[str, Any]:
     return {"summaries": summarise(release.datasets.all())}
+
+
+@panel("dataset", "reliability/live_panel.html", order=10)
+def live_source(request: HttpRequest, project: Project, dataset: Dataset) -> dict[str, Any] | None:
+    if not dataset.is_live:
+        return None
+    live, timeline = dataset.live, timeline_of(dataset)
+    left_out = notices.notices(live)
+    unplaced = [notice for notice in left_out if notice.is_unplaced]
+    return {
+        "description": notices.description(live),
+        "span": timeline and timeline.span,
+        "defects_url": notices.defects_url(live),
+        "may_change": project.role in live.role_to_change.and_above(),
+        "notices": left_out,
+        "unplaced": unplaced,
+        "unplaced_total": sum(notice.count for notice in unplaced),
+        "others": [notice for notice in left_out if not notice.is_unplaced],
+    }

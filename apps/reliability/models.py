@@ -11,11 +11,12 @@ from apps.core.errors import InputError
 from apps.core.units import tidy_unit
 from apps.core.validators import plausible_date
 from apps.jobs.models import Job
-from apps.projects.models import Component, Phase, Project, Release, Scoped, check_date_order
+from apps.projects.models import Component, Phase, Project, Release, Role, Scoped, check_date_order
 from apps.reliability.engine import ENGINE_VERSION
 from apps.reliability.engine.data import FailureData
 from apps.reliability.engine.outlook import Outlook
 from apps.reliability.engine.settings import Settings
+from apps.reliability.live.refreshes import unfinished_refreshes
 from apps.reliability.units import Units
 
 
@@ -80,9 +81,13 @@ class Dataset(Scoped):
     def job_subject(self) -> str:
         return f"dataset:{self.pk}"
 
+    def unfinished_refresh(self) -> Job | None:
+        return unfinished_refreshes([self.project_id]).get(self.project_id) if self.is_live else None
+
     def latest_job(self) -> Job | None:
+        """What the result is waiting for, or else the last analysis."""
         jobs = Job.objects.filter(project_id=self.project_id, subject=self.job_subject)
-        return jobs.filter(status__in=Job.ACTIVE).first() or jobs.first()
+        return self.unfinished_refresh() or jobs.filter(status__in=Job.ACTIVE).first() or jobs.first()
 
     def latest_analysis(self) -> "Analysis | None":
         """The result for the newest data that has one, whichever job finished last."""
@@ -165,6 +170,11 @@ class LiveDataset(Dataset):
         return self.standard_key == self.key_for(self.project_id, self.release_id)
 
     @property
+    def role_to_change(self) -> Role:
+        """A release decision may rest on it, and a filter can hide failures."""
+        return Role.MANAGER if self.standard_key or self.objective else Role.MEMBER
+
+    @property
     def has_settings_in_its_unit(self) -> bool:
         return bool(self.objective) or any(self.options.get(name) for name in self.OPTIONS_IN_UNIT)
 
@@ -207,7 +217,10 @@ class Analysis(Scoped):
 
     @property
     def is_stale(self) -> bool:
-        return self.revision < self.dataset.revision
+        dataset = self.dataset
+        if dataset.is_live and (dataset.live.left_out.get("after_clock") or dataset.unfinished_refresh()):
+            return True
+        return self.revision < dataset.revision
 
     @property
     def is_from_older_engine(self) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from django.db.models import F, OuterRef, QuerySet, Subquery
 
 from apps.reliability.answer import TREND_LABELS, Answer, answer
-from apps.reliability.live.queries import unfinished_refreshes
+from apps.reliability.live.refreshes import unfinished_refreshes
 from apps.reliability.models import Analysis, Dataset
 from apps.reliability.units import Units
 

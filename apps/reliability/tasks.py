@@ -1,5 +1,6 @@
 from apps.jobs.registry import job_kind, periodic
-from apps.reliability.live.services import REFRESH, move_day_clocks, run_refresh
+from apps.reliability.live.refreshes import REFRESH
+from apps.reliability.live.services import move_day_clocks, run_refresh
 from apps.reliability.services import run_analysis
 
 job_kind("analysis")(run_analysis)

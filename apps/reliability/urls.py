@@ -2,6 +2,8 @@ from django.urls import include, path
 
 from apps.projects.scoped_api import ProjectRouter
 from apps.reliability import api
+from apps.reliability.live.api import LiveDatasetViewSet
+from apps.reliability.live.views import LiveDatasetEditView
 from apps.reliability.views import datasets, entry
 
 app_name = "reliability"
@@ -10,6 +12,8 @@ in_project = [
     path("new/", entry.SourceView.as_view(), name="add"),
     path("new/<int:pk>/", entry.PreviewView.as_view(), name="preview"),
     path("type/", entry.RowsView.as_view(), name="type"),
+    path("live/new/", LiveDatasetEditView.as_view(), name="live_add"),
+    path("<int:pk>/filter/", LiveDatasetEditView.as_view(), name="live_edit"),
     path("<int:pk>/", datasets.DatasetView.as_view(), name="dataset"),
     path("<int:pk>/rows/", entry.RowsView.as_view(), name="rows"),
     path("<int:pk>/rows.<slug:file_format>", datasets.ExportView.as_view(), name="export"),
@@ -23,4 +27,5 @@ urlpatterns = [path("projects/<slug:project>/datasets/", include(in_project))]
 
 router = ProjectRouter()
 router.register("datasets", api.DatasetViewSet)
+router.register("live-datasets", LiveDatasetViewSet)
 api_urlpatterns = router.urls

@@ -2,7 +2,8 @@ import numpy as np
 
 from apps.projects.services import stage_upload
 from apps.reliability.engine.data import FailureData
-from apps.reliability.models import Dataset
+from apps.reliability.live.services import save_live_dataset
+from apps.reliability.models import Dataset, LiveDataset
 from apps.reliability.services import create_dataset
 from tests.projects.samples import PRIVATE_TEXT
 
@@ -27,4 +28,6 @@ def populate(cast):
     upload = stage_upload(
         cast.project, cast.manager, PRIVATE_TEXT, f"gap,{PRIVATE_TEXT}\n3,x\n5,y\n".encode()
     )
+    live = LiveDataset(project=cast.project, name=PRIVATE_TEXT, release=cast.project.releases.first())
+    save_live_dataset(live, cast.manager)
     return {"reliability:preview": upload}

@@ -1,10 +1,9 @@
 """Puts a live data set's failures on its clock, and counts what cannot go there."""
 
 import math
-from calendar import FRIDAY
 from collections import Counter
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from apps.reliability.engine.data import Array, FailureData
 from apps.reliability.live.logs import NONE, Logs, Sightings
 from apps.reliability.live.selection import Mask, Selection
 from apps.reliability.live.timeline import IN_A_GAP, TOO_EARLY, TOO_LATE, Days, Timeline
+from apps.reliability.live.working_days import working_days
 from apps.reliability.models import LiveDataset
 from apps.testruns.exposure import HOURS, in_common_unit
 from apps.testruns.queries import daily_exposure
@@ -92,10 +92,12 @@ class _Builder:
         entry = self.logs.last_entry
         if first and entry and not self.live.ends_on and (last - entry).days > IDLE_DAYS:
             self.left_out["idle_days"], last = (last - entry).days, entry
-        working_only = clock == Clock.WORKING_DAYS
-        if working_only and first and first.weekday() > FRIDAY and first.toordinal() in self.dated_days:
-            first -= timedelta(first.weekday() - FRIDAY)  # where a weekend's failures go
-        return Timeline.of_days(first, last, working_only=working_only)
+        if clock == Clock.CALENDAR_DAYS or first is None:
+            return Timeline.of_days(first, last)
+        calendar = working_days(self.live.project, first, last)
+        if first.toordinal() in self.dated_days:  # a failure on a day off goes to the working day before
+            first = np.busday_offset(first, 0, roll="backward", busdaycal=calendar).astype(date)
+        return Timeline.of_days(first, last, calendar)
 
     def _place(self, rows: Sightings, timeline: Timeline) -> tuple[Sightings, Days]:
         rows = rows[np.lexsort((rows["after"], rows["run"], rows["day"]))]

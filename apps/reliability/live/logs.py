@@ -72,7 +72,8 @@ class Logs:
         return np.array(rows, dtype=_SIGHTING)
 
     def _read_links(self, project: Project) -> dict[tuple[int, int | None], _Link]:
-        runs, links = {run.pk: run for run in self.runs}, {}
+        runs = {run.pk: run for run in self.runs}
+        links: dict[tuple[int, int | None], _Link] = {}
         failures = Failure.objects.in_project(project).values_list("defect", "occurrence", "run", "after")
         for defect, occurrence, run, after in failures:
             if run in runs:  # a run that was logged a moment ago has its own refresh coming

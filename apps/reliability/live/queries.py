@@ -3,12 +3,10 @@
 from collections.abc import Iterable
 from datetime import date
 
-from django.db.models import Max, Q
+from django.db.models import Max
 
 from apps.core.formatting import counted
-from apps.jobs.models import Job
 from apps.projects.models import Release
-from apps.reliability.live.services import REFRESH
 from apps.reliability.live.timeline import Timeline
 from apps.reliability.models import Dataset, LiveDataset
 
@@ -30,18 +28,9 @@ def position_of(dataset: Dataset, day: date) -> float | None:
     return timeline.position_at_start_of(day) if timeline else None
 
 
-def unfinished_refreshes(project_ids: Iterable[int]) -> dict[int, Job]:
-    """For each project whose logs may be ahead of its data sets, the job that waits, runs or has failed."""
-    refreshes = Job.objects.filter(project__in=set(project_ids), subject=REFRESH)
-    # Every change has a refresh that starts after it, so a later success makes up for a failure.
-    latest = refreshes.order_by().values("project").annotate(last=Max("pk")).values("last")
-    unfinished = refreshes.filter(Q(pk__in=latest) | Q(status__in=Job.ACTIVE)).exclude(status=Job.Status.DONE)
-    return {job.project_id: job for job in unfinished}
-
-
 def why_behind(dataset: Dataset) -> str | None:
     """Why the latest result may not count as evidence about the logs as they are now. None if it may."""
-    if dataset.is_live and (job := unfinished_refreshes([dataset.project_id]).get(dataset.project_id)):
+    if job := dataset.unfinished_refresh():
         if job.is_active:
             return "The logs have changed, and the data set is being refreshed."
         return "The logs have changed, and the refresh of the data set did not finish."

@@ -13,29 +13,21 @@ from apps.core.errors import InputError
 from apps.defects.models import Defect, Severity
 from apps.jobs.models import Job
 from apps.jobs.running import JobRun
-from apps.jobs.services import enqueue
 from apps.projects.models import Project, Release
 from apps.projects.signals import announce
 from apps.reliability.engine.data import FailureData
 from apps.reliability.live.building import DAY_UNITS, Built, build
 from apps.reliability.live.logs import Logs
+from apps.reliability.live.refreshes import REFRESH, request_refresh
 from apps.reliability.models import Dataset, LiveDataset
 from apps.reliability.services import request_analysis
 from apps.testruns.exposure import HOURS
 
-REFRESH = "live-refresh"  # the job's kind and subject
-BURST_SECONDS = 2
-CLOCK_FIELDS = ("clock", "exposure_unit", "source", "from_phase", "starts_on", "ends_on", "every_occurrence")
-_FIXED_IN_STANDARD = ("name", "release", "component", "levels")
-SETTING_FIELDS = ("description", *_FIXED_IN_STANDARD, *CLOCK_FIELDS)
+CLOCK_FIELDS = ("source", "from_phase", "every_occurrence", "clock", "exposure_unit", "starts_on", "ends_on")
+FIXED_IN_STANDARD = ("name", "release", "component", "levels")
+SETTING_FIELDS = ("description", *FIXED_IN_STANDARD, *CLOCK_FIELDS)
 _BUILT_FIELDS = ("clock_in_use", "stored_timeline", "left_out", "read_at")
 _FINISHED_REFRESHES_KEPT_FOR = timedelta(hours=1)
-
-
-def request_refresh(project_id: int) -> None:
-    """All that a write to the logs has to wait for."""
-    if project := Project.objects.filter(pk=project_id).first():
-        enqueue(REFRESH, project, "Refresh of the live data sets", subject=REFRESH, delay=BURST_SECONDS)
 
 
 def save_live_dataset(live: LiveDataset, user: User | None, logs: Logs | None = None) -> LiveDataset:
@@ -63,7 +55,7 @@ def _apply_settings(edited: LiveDataset, logs: Logs) -> tuple[LiveDataset, Built
         raise InputError("This data set has been deleted meanwhile.")
     changed = [name for name in SETTING_FIELDS if getattr(edited, name) != getattr(stored, name)]
     for name in changed:
-        if stored.standard_key and name in _FIXED_IN_STANDARD:
+        if stored.standard_key and name in FIXED_IN_STANDARD:
             raise InputError(
                 "This is fixed for a data set that SRel keeps. Make one of your own.", field=name
             )

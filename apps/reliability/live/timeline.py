@@ -30,10 +30,10 @@ class Timeline:
         return cls(days[moved], readings[moved])
 
     @classmethod
-    def of_days(cls, first: date | None, last: date, *, working_only: bool) -> Self:
+    def of_days(cls, first: date | None, last: date, calendar: np.busdaycalendar | None = None) -> Self:
         days = np.arange(first.toordinal(), last.toordinal() + 1) if first else np.array([], dtype=np.int64)
-        if working_only:
-            days = days[np.is_busday((days - _EPOCH).astype("datetime64[D]"))]
+        if calendar:
+            days = days[np.is_busday((days - _EPOCH).astype("datetime64[D]"), busdaycal=calendar)]
         return cls(days, np.arange(1.0, days.size + 1))
 
     @classmethod

@@ -1,0 +1,27 @@
+"""The job that refreshes a project's live data sets: asking for it, and whether one is outstanding."""
+
+from collections.abc import Iterable
+
+from django.db.models import Max, Q
+
+from apps.jobs.models import Job
+from apps.jobs.services import enqueue
+from apps.projects.models import Project
+
+REFRESH = "live-refresh"  # the job's kind and subject
+BURST_SECONDS = 2
+
+
+def request_refresh(project_id: int) -> None:
+    """All that a write to the logs has to wait for."""
+    if project := Project.objects.filter(pk=project_id).first():
+        enqueue(REFRESH, project, "Refresh of the live data sets", subject=REFRESH, delay=BURST_SECONDS)
+
+
+def unfinished_refreshes(project_ids: Iterable[int]) -> dict[int, Job]:
+    """For each project whose logs may be ahead of its data sets, the job that waits, runs or has failed."""
+    refreshes = Job.objects.filter(project__in=set(project_ids), subject=REFRESH)
+    # Every change has a refresh that starts after it, so a later success makes up for a failure.
+    latest = refreshes.order_by().values("project").annotate(last=Max("pk")).values("last")
+    unfinished = refreshes.filter(Q(pk__in=latest) | Q(status__in=Job.ACTIVE)).exclude(status=Job.Status.DONE)
+    return {job.project_id: job for job in unfinished}
