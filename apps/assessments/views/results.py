@@ -76,15 +76,11 @@ class ReportView(ResultView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         assessment = self.assessment
-        context = super().get_context_data(**kwargs)
-        entries = work.evidence_for(assessment, self.user, assessment.scope.areas)
-        details = [
-            (area, [entry for entry in entries if area["code"] in entry["areas"]])
-            for area in context["result"]["areas"]
-        ]
-        target = assessment.framework.level(assessment.target_level)
-        return (
-            context | {"details": details, "target": target} | access.describe_projects(assessment, self.user)
+        return super().get_context_data(
+            work=work.evidence_for(assessment, self.user, assessment.scope.areas),
+            target=assessment.framework.level(assessment.target_level),
+            **access.describe_projects(assessment, self.user),
+            **kwargs,
         )
 
 

@@ -1,3 +1,113 @@
-from apps.assessments.work.declaring import SOURCES
+"""What each part of a project's records has to say about the unit's practice."""
 
-__all__ = ["SOURCES"]
+from datetime import date
+
+from django.db.models import Count, Max, Min, QuerySet
+from django.utils.formats import date_format
+
+from apps.assessments.work.declaring import Fact, source
+from apps.causal.summaries import analysis_summaries
+from apps.causal.wording import CAUTION
+from apps.core.formatting import counted, percent, significant
+from apps.inspections.history import histories
+from apps.inspections.metrics import summarise
+from apps.inspections.models import Inspection
+from apps.planning.queries import objective_standings
+from apps.projects.models import Project
+from apps.testruns import queries as testing
+from apps.testruns.models import TestRun
+
+LATEST = 5  # of records that are described one by one
+
+
+@source("Inspections", areas="PR", route="inspections:inspections")
+def inspections(project: Project) -> list[Fact]:
+    if not (facts := _logged(project.inspections.all(), "inspection", "held_on")):
+        return []
+    done = summarise(project.inspections.all())
+    if done.inspections:
+        found = f"{counted(done.defects, 'defect')}, {done.major_defects:,} of them rated major or critical"
+        facts.append(Fact("Completed", f"{done.inspections:,}, which found {found}"))
+    if done.timed:
+        facts.append(
+            Fact(
+                "Effort",
+                f"{significant(done.effort_hours)} hours over {counted(len(done.timed), 'timed inspection')}",
+            )
+        )
+    return facts
+
+
+@source("Test runs", areas="PE", route="testruns:runs")
+def test_runs(project: Project) -> list[Fact]:
+    runs = testing.testing(project.test_runs.all())
+    if not (facts := _logged(runs, "run", "ran_on")):
+        return []
+    if exposure := testing.exposure_by_unit(runs):
+        facts.append(
+            Fact("Exposure", ", ".join(f"{significant(total)} {unit}" for unit, total in exposure.items()))
+        )
+    if rate := testing.pass_rate_of(runs):
+        week = f"in the week to {date_format(rate.until)}"
+        facts.append(Fact("Pass rate", f"{percent(rate.share)} of {counted(rate.cases_run, 'case')} {week}"))
+    if run := testing.latest_coverage_of(runs.filter(component=None)):
+        facts.append(Fact("Line coverage", f"{percent(run.line_coverage)} on {date_format(run.ran_on)}"))
+    return facts
+
+
+@source("Control limits", areas="QP QM", route="inspections:inspections")
+def control_limits(project: Project) -> list[Fact]:
+    facts = []
+    for history in histories(project):
+        text = f"No limits yet, after {counted(len(history.completed), 'completed inspection')}"
+        if limits := history.present_limits()["density"]:
+            checked = [point for point in history.completed if point.is_checked]
+            text = (
+                f"{significant(limits.low)} to {significant(limits.high)} {history.unit_of('density')}"
+                f"{' (provisional)' if limits.is_provisional else ''}. Outside a limit on density or rate: "
+                f"{sum(bool(point.signals) for point in checked):,} of {len(checked):,} checked."
+            )
+        facts.append(Fact(str(history), text))
+    return facts
+
+
+@source("Reliability objectives", areas="QP QM", route="planning:overview")
+def objectives(project: Project) -> list[Fact]:
+    return [
+        Fact(f"Release {release}", f"{standing.objective}. {standing.badge[1]}.")
+        for release in project.releases.filter(objectives__isnull=False).distinct()[:LATEST]
+        for standing in objective_standings(release)
+    ]
+
+
+@source("Causal analyses", areas="DP", route="causal:analyses")
+def causal_analyses(project: Project) -> list[Fact]:
+    if not (summaries := analysis_summaries(project)):
+        return []
+    done, planned = sum(s.actions_done for s in summaries), sum(len(s.actions) for s in summaries)
+    held = counted(len(summaries), "analysis", "analyses")
+    return [
+        Fact("Logged", f"{held}, with {done:,} of {counted(planned, 'preventive action')} done"),
+        *(
+            Fact(s.answer.label, " ".join([f"“{s.analysis}”.", s.answer.headline, *s.answer.details]))
+            for s in summaries[:LATEST]
+        ),
+        Fact("Caution", CAUTION),
+    ]
+
+
+def _logged(rows: QuerySet[Inspection] | QuerySet[TestRun], noun: str, date_field: str) -> list[Fact]:
+    """How many there are, over what time, and of which kinds."""
+    totals = {"count": Count("pk"), "first": Min(date_field), "last": Max(date_field)}
+    kinds = list(rows.order_by().values("kind").annotate(**totals).order_by("-count", "kind"))
+    if not kinds:
+        return []
+    first: date = min(kind["first"] for kind in kinds)
+    last: date = max(kind["last"] for kind in kinds)
+    period = (
+        f"on {date_format(first)}" if first == last else f"from {date_format(first)} to {date_format(last)}"
+    )
+    return [
+        Fact("Logged", f"{counted(sum(kind['count'] for kind in kinds), noun)} {period}"),
+        Fact("By kind", ", ".join(f"{kind['count']:,} {kind['kind']}" for kind in kinds)),
+    ]

@@ -1,0 +1,151 @@
+"""Evidence from the work: what it says, who sees it, and that it never rates."""
+
+from datetime import date
+
+import pytest
+
+from apps.assessments.work import sources
+from apps.inspections.models import Finding
+from apps.projects.models import Membership
+from tests.assessments.factories import make_panel
+from tests.assessments.test_roles import readable
+from tests.causal.samples import add_action, log_defects, make_analysis
+from tests.inspections.factories import make_inspection
+from tests.planning.factories import make_objective, make_release
+from tests.testruns.factories import make_run
+
+
+def said(facts):
+    return {fact.label: fact.text.replace("\N{NO-BREAK SPACE}", " ") for fact in facts}
+
+
+def inspect(project, defects, **fields):
+    inspection = make_inspection(project, **fields)
+    Finding.objects.bulk_create(
+        Finding(inspection=inspection, defect=d) for d in log_defects(project, defects)
+    )
+
+
+@pytest.fixture
+def entries(api):
+    return lambda panel, user: api(user).get(panel.api("work-evidence/")).json()["results"]
+
+
+def test_each_source_stands_beside_its_areas_and_an_empty_log_is_not_a_zero(cast, entries, as_user):
+    panel = make_panel(cast, target_level=5)
+    found = entries(panel, panel.lead)
+    assert {entry["source"]: entry["areas"] for entry in found} == {
+        "inspections": ["PR"],
+        "test-runs": ["PE"],
+        "causal-analyses": ["DP"],
+        **{source: ["QP", "QM"] for source in ("control-limits", "objectives")},
+    }
+    browser = as_user(panel.lead)
+    assert all(entry["facts"] == [] and browser.get(entry["url"]).status_code == 200 for entry in found)
+    assert "Nothing is logged" in browser.get(panel.page("consolidation/PR/")).text
+    assert "Evidence from the work" not in browser.get(panel.page("consolidation/TP/")).text
+
+
+def test_an_iso_clause_shows_the_evidence_of_the_areas_that_it_maps_to(cast, entries):
+    panel = make_panel(cast, "iso-9001", target_level=None)
+    assert {entry["source"]: entry["areas"] for entry in entries(panel, panel.lead)} == {
+        "inspections": ["4.10"],
+        "test-runs": ["4.4", "4.10", "4.11", "4.12", "4.13"],
+    }
+
+
+def test_inspections(project):
+    inspect(project, 3)  # 6 hours of preparation, and three people meeting for 2 hours
+    inspect(project, 1, held_on=date(2025, 4, 1), meeting_hours=None)
+    inspect(project, 9, kind="design", outcome="open")
+    assert said(sources.inspections(project)) == {
+        "Logged": "3 inspections from 3 Mar 2025 to 1 Apr 2025",
+        "By kind": "2 code, 1 design",
+        "Completed": "2, which found 4 defects, 0 of them rated major or critical",
+        "Effort": "12 hours over 1 timed inspection",
+    }
+
+
+def test_test_runs(project):
+    make_run(project, cases_run=40, cases_passed=30, lines_covered=1, lines_total=2)
+    make_run(project, kind="load", exposure=90, unit="minutes")
+    make_run(project, kind="field", exposure=1000)
+    assert said(sources.test_runs(project)) == {
+        "Logged": "2 runs on 3 Mar 2025",
+        "By kind": "1 feature, 1 load",
+        "Exposure": "7.5 hours",
+        "Pass rate": "75 % of 40 cases in the week to 3 Mar 2025",
+        "Line coverage": "50 % on 3 Mar 2025",
+    }
+
+
+def test_control_limits(project):
+    inspect(project, 4, size=1000)
+    assert said(sources.control_limits(project)) == {
+        "Code, in lines": "No limits yet, after 1 completed inspection"
+    }
+    for _ in range(5):
+        inspect(project, 4, size=1000)
+    # A u chart about 4 reaches 3 * sqrt(4) either way, and only the sixth had five before it.
+    assert said(sources.control_limits(project)) == {
+        "Code, in lines": "0 to 10 defects per 1,000 lines (provisional). "
+        "Outside a limit on density or rate: 0 of 1 checked."
+    }
+
+
+def test_an_objective_without_failure_data_is_not_shown_as_met(project):
+    make_objective(make_release(project))
+    make_release(project, "3.0")
+    assert said(sources.objectives(project)) == {
+        "Release 2.0": "All failures: at most 1 failure in 10 hours. No estimate."
+    }
+
+
+def test_causal_analyses_with_their_actions_and_effect(project):
+    for kind, before, after in (("Interface", 60, 6), ("Logic", 30, 30)):
+        log_defects(project, before, kind, ago=200)
+        log_defects(project, after, kind, ago=20)
+    add_action(make_analysis(project, title="Mismatched calls"), done_ago=100)
+    add_action(make_analysis(project, "Logic"))
+    facts = said(sources.causal_analyses(project))
+    assert facts["Logged"] == "2 analyses, with 1 of 2 preventive actions done"
+    assert facts["Improved"].startswith("“Mismatched calls”.") and "90 % lower" in facts["Improved"]
+    assert "still to be done" in facts["Too early to tell"]
+
+
+def test_evidence_never_rates(panel, project, api):
+    before = api(panel.lead).get(panel.api("result/")).json()
+    inspect(project, 3)
+    make_run(project)
+    assert api(panel.lead).get(panel.api("result/")).json() == before
+
+
+@pytest.mark.parametrize("final", [False, True])
+def test_nothing_is_shown_from_a_project_that_the_viewer_may_not_open(cast, as_user, final):
+    panel = make_panel(cast, projects=[cast.project, cast.other_project])
+    make_run(cast.other_project, unit="gemini-widgets")
+    panel.rate("RM")
+    if final:
+        panel.finalise()
+    pages = ("questionnaire/PE/", "consolidation/PE/", "report/", "export/")
+    urls = [*map(panel.page, pages), panel.api("work-evidence/"), panel.api("export/")]
+    browser = as_user(panel.teammate)
+
+    def showing(word):
+        return [url for url in urls if word in readable(browser.get(url)).lower()]
+
+    assert showing("gemini") == []
+    Membership.objects.create(project=cast.other_project, user=panel.teammate, role="viewer")
+    assert showing("6 gemini-widgets") == urls
+
+
+def test_finalising_freezes_the_evidence_and_deleting_the_project_withdraws_it(panel, project, entries):
+    inspect(project, 3)
+    panel.rate("RM")
+    before = entries(panel, panel.lead)
+    panel.finalise()
+    inspect(project, 5)
+    assert entries(panel, panel.lead) == before
+    assert entries(panel.reassessed(), panel.lead) != before
+    project.delete()
+    assert entries(panel, panel.lead) == []
