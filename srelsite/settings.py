@@ -42,6 +42,7 @@ SREL_APPS = [
     "apps.calculators",
     "apps.actions",
     "apps.defects",
+    "apps.defects.importing",
     "apps.inspections",
     "apps.testruns",
     "apps.reliability",

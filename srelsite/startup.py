@@ -33,6 +33,16 @@ def set_up_django() -> None:
         raise InputError(f"A setting is wrong: {error}") from error
 
 
+def is_installed() -> bool:
+    """False only where the database is known to be missing or empty. Asking creates nothing."""
+    if connection.vendor == "sqlite" and not connection.is_in_memory_db():  # type: ignore[attr-defined]
+        return Path(connection.settings_dict["NAME"]).exists()
+    try:
+        return bool(connection.introspection.table_names())
+    except (DatabaseError, ImproperlyConfigured):
+        return True  # for `open_installation` to say what is wrong
+
+
 def connect() -> None:
     set_up_django()
     try:

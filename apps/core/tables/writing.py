@@ -10,6 +10,7 @@ from datetime import date, datetime
 
 _FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 XLSX_CELL_CHARACTERS = 32_767
+_CUT = " [cut at the spreadsheet's limit; the CSV export has all of it]"
 
 
 @dataclass(frozen=True)
@@ -70,5 +71,9 @@ def xlsx_bytes(sheets: Iterable[Export]) -> bytes:
 
 
 def _fitted(text: str) -> str:
-    notice = " [cut at the spreadsheet's limit; the CSV export has all of it]"
-    return text if len(text) <= XLSX_CELL_CHARACTERS else text[: XLSX_CELL_CHARACTERS - len(notice)] + notice
+    return text if len(text) <= XLSX_CELL_CHARACTERS else text[: XLSX_CELL_CHARACTERS - len(_CUT)] + _CUT
+
+
+def was_cut_from(text: str, whole: str) -> bool:
+    """Whether this is what an xlsx cell could hold of the whole text, whatever became of its line ends."""
+    return text.endswith(_CUT) and "".join(whole.split()).startswith("".join(text.removesuffix(_CUT).split()))

@@ -1,0 +1,145 @@
+"""The steps of an import, which the preview, the job and the command all take."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from datetime import UTC, tzinfo
+from typing import Any
+
+from django.db import IntegrityError, transaction
+
+from apps.accounts.models import User
+from apps.core.errors import InputError
+from apps.defects.importing.lists import Lists, catalogue_of_a_new_project
+from apps.defects.importing.models import FORMAT, SavedMapping
+from apps.defects.importing.outcome import outcome_of
+from apps.defects.importing.planning import plan_import
+from apps.defects.importing.reading.fields import FIELDS, FaultyRowsError, Report
+from apps.defects.importing.reading.meanings import Catalogue
+from apps.defects.importing.reading.options import Options
+from apps.defects.importing.reading.reader import Reading, read_reports
+from apps.defects.importing.reading.table import Table
+from apps.defects.importing.writing import OvertakenError, Writer
+from apps.defects.models import NumberCounter
+from apps.defects.services import reserve_numbers
+from apps.projects.models import Project, Role
+
+_ATTEMPTS = 3
+
+Progress = Callable[[float, str], None]
+
+
+@dataclass
+class Importer:
+    project: Project | None  # None stands for one that has yet to be created
+    user: User | None
+    progress: Progress = lambda share, step: None
+
+    def __post_init__(self) -> None:
+        self.zone: tzinfo = self.project.zone if self.project else UTC
+
+    def catalogue(self) -> Catalogue:
+        if self.project is None:
+            return catalogue_of_a_new_project()
+        managed = (
+            self.user
+            and Project.objects.for_user(self.user, Role.MANAGER).filter(pk=self.project.pk).exists()
+        )
+        return Lists(self.project).catalogue(may_grow=self.user is None or bool(managed))
+
+    def remembered(self, table: Table, options: Options) -> Options:
+        """The project's mapping for this tracker, less the columns that this file lacks."""
+        mappings = SavedMapping.objects.filter(tracker=table.tracker.slug)
+        saved = mappings.in_project(self.project).first() if self.project and not options.forget else None
+        if saved is None:
+            return Options()
+        columns = saved.options.columns.items()
+        present = {name: heading for name, heading in columns if not heading or table.heading_named(heading)}
+        return replace(saved.options, columns=present)
+
+    def read(self, table: Table, options: Options) -> Reading:
+        catalogue, earlier = self.catalogue(), self.remembered(table, options)
+        _check_meanings(options, catalogue)
+        return read_reports(
+            table,
+            options.over(earlier),
+            catalogue,
+            self.zone,
+            usual_order=earlier.date_order,
+            progress=lambda share: self.progress(0.2 + 0.5 * share, "checking the rows"),
+        )
+
+    def rehearse(self, reading: Reading) -> dict[str, Any]:
+        """What `store` would do. Nothing is written."""
+        _refuse_faults(reading)
+        plan = plan_import(
+            self.project, reading.reports, lambda new: [-1 - place for place in range(len(new))]
+        )
+        return outcome_of(reading, plan, self.zone, dry_run=True)
+
+    def store(
+        self,
+        reading: Reading,
+        options: Options,
+        record: Callable[[dict[str, Any]], object],
+        atomic: Callable[[], AbstractContextManager[None]] = transaction.atomic,
+    ) -> dict[str, Any]:
+        """All or nothing, in one `atomic` block, in which `record` is also given the outcome."""
+        assert self.project
+        _refuse_faults(reading)
+        for _ in range(_ATTEMPTS):
+            self.progress(0.7, "comparing with the defects in SRel")
+            plan = plan_import(self.project, reading.reports, self._numbers_for)
+            writer = Writer(self.project, self.user, plan)
+            self.progress(0.85, "storing the defects")
+            try:
+                with atomic():
+                    writer.write()
+                    self._remember(reading.tracker.slug, options)
+                    record(outcome := outcome_of(reading, plan, self.zone, dry_run=False))
+            except (IntegrityError, OvertakenError):
+                continue  # someone took one of the keys, or deleted a defect, since the plan was made
+            return outcome
+        raise InputError(
+            "Nothing was imported, because the project's defects kept changing meanwhile. Try again."
+        )
+
+    def _numbers_for(self, new: list[Report]) -> list[int]:
+        """SRel's own export keeps its numbers where they are still free, as in a new project."""
+        assert self.project
+        if not new:
+            return []
+        wanted = [report.number or 0 for report in new]
+        last = NumberCounter.objects.in_project(self.project).values_list("last", flat=True).first() or 0
+        free = min(wanted) > last and len(set(wanted)) == len(wanted)
+        numbers = reserve_numbers(self.project, max(wanted) - last if free else len(new))
+        return wanted if free and numbers.start == last + 1 else list(numbers[: len(new)])
+
+    def _remember(self, tracker: str, options: Options) -> None:
+        saved, _ = SavedMapping.objects.get_or_create(
+            project=self.project, tracker=tracker, defaults={"choices": {}}
+        )
+        earlier = Options() if options.forget else saved.options
+        chosen = options.over(earlier)
+        saved.choices = {"format": FORMAT, "columns": chosen.columns, "values": chosen.values}
+        saved.choices |= {
+            "key_prefix": chosen.key_prefix,
+            "date_order": options.date_order or earlier.date_order,
+        }
+        saved.save()
+
+
+def _refuse_faults(reading: Reading) -> None:
+    if reading.faults:
+        raise FaultyRowsError(reading.faults)
+
+
+def _check_meanings(options: Options, catalogue: Catalogue) -> None:
+    """Only what is given now: a remembered meaning whose row has since been removed just lapses."""
+    for name, meanings in options.values.items():
+        for meaning in set(filter(None, meanings.values())):
+            if catalogue.spelled(name, meaning) is None:
+                known = ", ".join(catalogue.meanings(name)[:30]) or "nothing"
+                raise InputError(
+                    f"{FIELDS[name]} cannot be “{meaning[:40]}”. Choose from: {known}.", field="values"
+                )

@@ -1,0 +1,97 @@
+"""A project's components, releases, categories and people, which a file gives by name."""
+
+from collections import defaultdict
+from typing import Any
+
+from apps.accounts.models import User
+from apps.defects import defaults
+from apps.defects.importing.reading import vocabulary
+from apps.defects.importing.reading.fields import name_key
+from apps.defects.importing.reading.meanings import PEOPLE, Catalogue
+from apps.defects.models import Cause, DefectType, Severity
+from apps.projects.models import Component, Phase, Project, Release
+from apps.projects.services import DEFAULT_PHASES
+from apps.projects.signals import announce
+
+MODELS: dict[str, Any] = {
+    "severity": Severity,
+    "type": DefectType,
+    "cause": Cause,
+    "component": Component,
+    "release": Release,
+    "phase_injected": Phase,
+    "phase_found": Phase,
+}
+RELATIONS = (*MODELS, *PEOPLE)
+
+
+class Lists:
+    """The rows as they stand now."""
+
+    def __init__(self, project: Project) -> None:
+        self.project = project
+        self.rows: dict[str, dict[int, Any]] = {
+            name: {row.pk: row for row in model.objects.in_project(project)} for name, model in MODELS.items()
+        }
+        self.rows |= dict.fromkeys(PEOPLE, User.objects.in_bulk())  # those who have left still hold defects
+        self._by_name = {
+            name: {name_key(row.username if name in PEOPLE else row.name): row for row in rows.values()}
+            for name, rows in self.rows.items()
+        }
+
+    def named(self, field: str, name: str) -> Any:
+        return self._by_name[field].get(name_key(name))
+
+    def catalogue(self, may_grow: bool) -> Catalogue:
+        members = list(self.project.people())
+        names = {field: [row.name for row in self.rows[field].values()] for field in MODELS}
+        names |= {field: [member.username for member in members] for field in PEOPLE}
+        severities = [(row.name, row.level) for row in self.rows["severity"].values()]
+        return Catalogue(names, _levels(severities), _aliases(members), may_grow)
+
+    def ids(self, field: str, names: set[str]) -> dict[str, int | None]:
+        """Adds the names that the list lacks. A phase or a person that has gone meanwhile gives None."""
+        missing = sorted(name for name in names if self.named(field, name) is None)
+        if missing and field in MODELS and MODELS[field] is not Phase:
+            model = MODELS[field]
+            extras = _severity_scale if model is Severity else lambda name: {}
+            for row in model.objects.bulk_create(
+                model(project=self.project, name=name, **extras(name)) for name in missing
+            ):
+                self._by_name[field][name_key(row.name)] = row
+            if model is Release:  # a new release gets a data set; the other lists matter only through defects
+                announce(Release, self.project.pk)
+        return {name: getattr(self.named(field, name), "pk", None) for name in names}
+
+
+def catalogue_of_a_new_project() -> Catalogue:
+    phases = [name for name, _ in DEFAULT_PHASES]
+    severities = [(name, int(level)) for name, level, *_ in defaults.SEVERITIES]
+    names: dict[str, list[str]] = {field: [] for field in RELATIONS}
+    names |= {"phase_injected": phases, "phase_found": phases, "severity": [name for name, _ in severities]}
+    names |= {"type": list(defaults.TYPES), "cause": list(defaults.CAUSES)}
+    return Catalogue(names, _levels(severities))
+
+
+def _levels(severities: list[tuple[str, int]]) -> dict[str, str]:
+    """For each level, the severity nearest to it; of two as near, the graver."""
+    return {
+        word: min(severities, key=lambda severity: (abs(severity[1] - level), severity[1]))[0]
+        for level, word in enumerate(vocabulary.LEVELS, 1)
+        if severities
+    }
+
+
+def _aliases(members: list[User]) -> dict[str, str]:
+    owners = defaultdict(set)
+    for member in members:
+        for alias in filter(None, (member.email, member.get_full_name())):
+            owners[name_key(alias)].add(member.username)
+    unique = {alias: usernames.pop() for alias, usernames in owners.items() if len(usernames) == 1}
+    return unique | {name_key(member.username): member.username for member in members}
+
+
+def _severity_scale(name: str) -> dict[str, Any]:
+    scales = zip(vocabulary.LEVELS, defaults.SEVERITIES, strict=True)
+    level = vocabulary.severity(name)
+    return next(({"level": scale[1], "weight": scale[2]} for word, scale in scales if word == level), {})

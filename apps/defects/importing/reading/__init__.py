@@ -1,0 +1,1 @@
+"""From a tracker's export to defect reports. Nothing here needs Django."""

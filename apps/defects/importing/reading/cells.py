@@ -1,0 +1,149 @@
+"""Takes fields out of rows: text, dates and effort."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from apps.core.errors import InputError
+from apps.core.tables import Cell, CellError, DateOrder, DateReader, NumberReader, Row, cell_text
+from apps.core.tables.sheet import quoted
+from apps.core.tables.writing import unguarded
+from apps.defects.importing.reading.options import Options
+from apps.defects.importing.reading.table import Columns, Table
+from apps.defects.importing.reading.vocabulary import says_nothing
+
+EARLIEST_YEAR = 1950
+MOST_HOURS = 100_000
+_CLOCK_SLACK = timedelta(days=1)
+_DATES = ("found_at", "closed_at", "updated_at")
+_FREE_TEXT = ("title", "description")
+_NO_DATE = ("0001-01-01", "0000-00-00")  # how Go and MySQL write a missing date
+_ZONE_IN_HEADING = re.compile(r"\bUTC\b|[A-Z]\w+(/[\w+-]+)+")
+_HOURS_IN = {"mo": 160, "w": 40, "d": 8, "h": 1, "m": 1 / 60, "s": 1 / 3600}  # as Jira and GitLab count
+_SPAN = re.compile(r"(\d{1,9}(?:[.,]\d{1,9})?) ?(mo|[wdhms])[a-z]*,? ?", re.ASCII)
+
+
+class Cells:
+    """The mapped cells of one row."""
+
+    __slots__ = ("filled", "headings", "row")
+
+    def __init__(self, row: Row, places: dict[str, list[tuple[int, str]]], verbatim: bool) -> None:
+        self.row = row
+        self.filled: dict[str, Cell] = {}
+        self.headings: dict[str, str] = {}
+        cells, width = row.cells, len(row.cells)
+        for name, columns in places.items():
+            for place, heading in columns:
+                if place >= width or (cell := cells[place]) == "":
+                    continue
+                if verbatim or name in _FREE_TEXT or not (isinstance(cell, str) and says_nothing(cell)):
+                    self.filled[name], self.headings[name] = cell, heading
+                    break
+
+    def fault(self, name: str, cause: str) -> CellError:
+        return CellError(self.row.number, self.headings[name], cause)
+
+
+class CellReader:
+    def __init__(
+        self, table: Table, columns: Columns, options: Options, zone: tzinfo, usual_order: DateOrder | None
+    ) -> None:
+        self.table, self.columns = table, columns
+        self.tidy = table.tracker.tidy
+        self.guarded = table.tracker.guards_formulas and bool(table.sheet.delimiter)
+        self.latest = datetime.now(UTC) + _CLOCK_SLACK
+        self.numbers = NumberReader(self._all("fix_hours"), options.decimal, table.sheet.delimiter)
+        usual = table.usual_columns()
+        self.own = {name for name in columns if columns[name][0] in usual.get(name, ())}
+        order = options.date_order or self._date_order(usual_order)
+        headings = (heading for name in _DATES for heading in columns.get(name, ()))
+        self.dates = {heading: DateReader((), order, _zone_of(heading) or zone) for heading in headings}
+
+    def rows(self) -> Iterator[tuple[Cells, int]]:
+        """Each with the width of its header."""
+        verbatim = self.table.tracker.slug == "srel"  # where a component may really be called None
+        for headings, rows in self.table.sections:
+            places = {name: _places(headings, wanted) for name, wanted in self.columns.items()}
+            for row in rows:
+                yield Cells(row, places, verbatim), len(headings)
+
+    def text(self, cells: Cells, name: str) -> str:
+        cell = cells.filled.get(name, "")
+        if not cell and isinstance(cell, str):
+            return ""
+        text = cell if isinstance(cell, str) else cell_text(cell)
+        if text[0] == "'" and (self.guarded or text[1:].isdecimal()):  # Excel's mark of a number kept as text
+            text = text[1:] if text[1:].isdecimal() and name not in _FREE_TEXT else unguarded(text)
+        return self.tidy[name](text) if name in self.tidy and name in self.own else text
+
+    def date(self, cells: Cells, name: str) -> datetime | None:
+        cell = cells.filled.get(name)
+        if cell is None or (isinstance(cell, str) and cell.startswith(_NO_DATE)):
+            return None
+        try:
+            moment = self.dates[cells.headings[name]].read(cell)
+        except ValueError as error:
+            raise cells.fault(name, str(error)) from error
+        if moment.year <= EARLIEST_YEAR:
+            raise cells.fault(name, f"{quoted(cell)} is too long ago.")
+        if moment > self.latest:
+            raise cells.fault(name, f"{quoted(cell)} is in the future.")
+        return moment
+
+    def hours(self, cells: Cells) -> float | None:
+        cell = cells.filled.get("fix_hours")
+        if cell is None:
+            return None
+        tracker = self.table.tracker
+        hours = _span_in_hours(cell) if isinstance(cell, str) else None
+        if hours is None:
+            try:
+                hours = self.numbers.read(cell)
+            except ValueError as error:
+                raise cells.fault("fix_hours", str(error)) from error
+            hours /= 3600 if tracker.effort_in_seconds and "fix_hours" in self.own else 1
+        if not 0 <= hours <= MOST_HOURS:
+            raise cells.fault("fix_hours", f"{quoted(cell)} is not between 0 and {MOST_HOURS:,} hours.")
+        return hours if hours or tracker.free_form else None  # trackers write 0 where no time was logged
+
+    def _all(self, *names: str) -> Iterator[Cell]:
+        wanted = [heading for name in names for heading in self.columns.get(name, ())]
+        for headings, rows in self.table.sections if wanted else ():
+            for place, _ in _places(headings, wanted):
+                yield from (row.cell(place) for row in rows)
+
+    def _date_order(self, usual: DateOrder | None) -> DateOrder:
+        if not self.columns.keys() & {"found_at", "closed_at"}:
+            return "dmy"  # no date will be stored, so nobody need be asked
+        try:
+            return DateReader(self._all(*_DATES)).order
+        except InputError:
+            if usual:
+                return usual
+            raise
+
+
+def _places(headings: list[str], wanted: list[str]) -> list[tuple[int, str]]:
+    return [
+        (place, heading) for heading in wanted for place, found in enumerate(headings) if found == heading
+    ]
+
+
+def _zone_of(heading: str) -> tzinfo | None:
+    named = _ZONE_IN_HEADING.search(heading)
+    try:
+        return ZoneInfo(named[0]) if named else None
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        return None
+
+
+def _span_in_hours(text: str) -> float | None:
+    """For "1:30" and "1d 2h 30m"."""
+    if clock := re.fullmatch(r"(\d{1,6}):([0-5]\d)(?::00)?", text):
+        return int(clock[1]) + int(clock[2]) / 60
+    text = text.lower()
+    if not text[-1].isalpha() or _SPAN.sub("", text):
+        return None
+    return sum(float(amount.replace(",", ".")) * _HOURS_IN[unit] for amount, unit in _SPAN.findall(text))

@@ -1,0 +1,57 @@
+"""Gives each report an identity that is unique in its file, and the same when the file comes again."""
+
+import hashlib
+import re
+from collections import Counter
+
+from apps.defects.importing.reading.fields import Fault, Report, name_key
+from apps.defects.importing.reading.rows import LONGEST_KEY
+from apps.defects.importing.reading.tracker import Tracker
+
+_REPOSITORY = re.compile(r"https?://[^/]+/(?:repos/)?(.+?)/(?:-/)?(?:issues|work_items)/\d+$")
+
+
+def identify(reports: list[Report], tracker: Tracker, prefix: str) -> tuple[list[Report], list[Fault]]:
+    """The reports with each key once, and the rows whose key is wrong."""
+    if tracker.numbers_by_repository:
+        _name_repositories(reports)
+    faults = []
+    kept: dict[tuple[str, str], Report] = {}
+    alike: Counter[str] = Counter()
+    for report in reports:
+        if report.external_key:
+            report.external_key = prefix + report.external_key
+        else:
+            alike[likeness := _likeness(report)] += 1
+            digest = hashlib.sha256(f"{prefix}\n{alike[likeness]}\n{likeness}".encode())
+            report.fingerprint = digest.hexdigest()[:32]
+        if report.duplicate_of and report.number is None:
+            report.duplicate_of = prefix + report.duplicate_of
+        identity = (report.external_key, report.fingerprint)
+        first = kept.setdefault(identity, report)
+        if len(report.external_key) > LONGEST_KEY:
+            faults.append(
+                Fault(report.row, "", f"with its prefix the key has over {LONGEST_KEY} characters.")
+            )
+        elif first.title != report.title and not (first.found_at and first.found_at == report.found_at):
+            cause = f"row {first.row} has the same key, “{report.external_key}”, for another defect."
+            faults.append(Fault(report.row, "", cause))
+        elif not (first.updated_at and report.updated_at and first.updated_at > report.updated_at):
+            kept[identity] = report  # joined exports overlap, and the newer copy stands
+    return list(kept.values()), faults
+
+
+def _likeness(report: Report) -> str:
+    """What stays the same while a defect is worked on."""
+    when = f"{report.found_at:%Y-%m-%d %H:%M}" if report.found_at else ""
+    if report.number and when:
+        return f"{report.number}\n{when}"
+    return f"{name_key(report.shown_title)}\n{when or name_key(report.description)}"
+
+
+def _name_repositories(reports: list[Report]) -> None:
+    """Each repository numbers its issues from 1, so a file that spans several needs longer keys."""
+    found = [(report, match[1]) for report in reports if (match := _REPOSITORY.match(report.external_url))]
+    if len({repository for _, repository in found}) > 1:
+        for report, repository in found:
+            report.external_key = report.external_key and f"{repository}#{report.external_key}"

@@ -1,0 +1,144 @@
+"""What each value in a file means in one project: the user's mapping first, then SRel's guess."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+from apps.core.errors import InputError
+from apps.defects.importing.reading import vocabulary
+from apps.defects.importing.reading.fields import FIELDS, name_key, word_key
+from apps.defects.importing.reading.options import Options
+from apps.defects.importing.reading.tracker import Tracker
+from apps.defects.importing.reading.vocabulary import DEFECT, LEVELS, OTHER, RESOLUTIONS, STATUSES
+
+UNTYPED = "(no type or label)"
+# For the lists that an import may add to: the longest name, and the most that one import may add.
+GROWING = {"component": (200, 2_000), "release": (100, 500), "type": (100, 200), "cause": (100, 200)}
+PEOPLE = ("assignee", "reporter")
+_FIXED_MEANINGS = {
+    "issue_type": (DEFECT, OTHER),
+    "status": (*STATUSES, *RESOLUTIONS[1:]),
+    "resolution": RESOLUTIONS,
+    "how_found": tuple(dict.fromkeys(vocabulary.HOW_FOUND_WORDS.values())),
+}
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """A project's lists."""
+
+    names: dict[str, list[str]]  # by field; phases are in their order, and people are usernames
+    levels: dict[str, str]  # the name of the severity that stands for each of LEVELS
+    people: dict[str, str] = field(default_factory=dict)  # usernames, by the name_key of a name or address
+    may_grow: bool = True  # only a manager adds to the lists
+
+    def meanings(self, name: str) -> list[str]:
+        """All that a value of this field can be mapped to, apart from nothing and new names."""
+        if name == "labels":
+            parts = ("issue_type", "severity", "resolution", "component")
+            every = [f"{part}:{meaning}" for part in parts for meaning in self.meanings(part)]
+            return [meaning for meaning in every if meaning != f"severity:{OTHER}"]
+        extra = [OTHER] if name == "severity" else []
+        return [*(_FIXED_MEANINGS.get(name) or self.names[name]), *extra]
+
+    def spelled(self, name: str, meaning: str) -> str | None:
+        """A mapped meaning as the project spells it, or None if there is no such thing."""
+        if not meaning:
+            return ""
+        if known := next((m for m in self.meanings(name) if name_key(m) == name_key(meaning)), None):
+            return known
+        if name == "labels" and meaning.startswith("component:"):
+            return meaning
+        return meaning if name in GROWING and len(meaning) <= GROWING[name][0] else None
+
+
+@dataclass(slots=True)
+class Value:
+    text: str  # as the file first spells it
+    guess: str | None  # None if SRel does not know the word
+    chosen: str | None
+    rows: int = 0
+
+    @property
+    def is_unknown(self) -> bool:
+        return self.guess is None and self.chosen is None
+
+    @property
+    def meaning(self) -> str:
+        return (self.guess if self.chosen is None else self.chosen) or ""
+
+
+class Meanings:
+    def __init__(self, tracker: Tracker, options: Options, catalogue: Catalogue) -> None:
+        self.tracker, self.catalogue = tracker, catalogue
+        self.chosen = options.values
+        self.seen: defaultdict[str, dict[str, Value]] = defaultdict(dict)  # by field and name_key
+        self.added: Counter[str] = Counter()
+        self.withheld: defaultdict[str, set[str]] = defaultdict(set)
+        self._as_spelled: dict[tuple[str, str], Value] = {}
+        self._names = {name: {name_key(n): n for n in names} for name, names in catalogue.names.items()}
+
+    def of(self, name: str, text: str) -> str:
+        """Counts the value as used by one more row."""
+        value = self._as_spelled.get((name, text))
+        if value is None:
+            value = self._as_spelled[name, text] = self._value(name, " ".join(text[:300].split()))
+        value.rows += 1
+        return value.meaning
+
+    def listed(self, name: str, meaning: str) -> str:
+        """The list's spelling of a name, which joins the list if it is new and may."""
+        names = self._names[name]
+        if (key := name_key(meaning)) not in names:
+            if not self.catalogue.may_grow:
+                self.withheld[name].add(key)
+                return ""
+            names[key] = meaning
+            self.added[name] += 1
+            if name in GROWING and self.added[name] > GROWING[name][1]:
+                raise InputError(
+                    f"The file would add more than {GROWING[name][1]:,} names to the list for "
+                    f"“{FIELDS[name]}”, which is the limit. Choose another column for it, or none.",
+                    option="columns",
+                )
+        return names[key]
+
+    def _value(self, name: str, text: str) -> Value:
+        key = name_key(text)
+        if key not in self.seen[name]:
+            chosen = self.chosen.get(name, {}).get(key)
+            spelled = None if chosen is None else self.catalogue.spelled(name, chosen)
+            self.seen[name][key] = Value(text, self._guess(name, text), spelled)
+        return self.seen[name][key]
+
+    def _guess(self, name: str, text: str) -> str | None:
+        if (own := self.tracker.words.get(name, {}).get(word_key(text))) is not None:
+            return own
+        if name in PEOPLE:
+            # Azure DevOps writes "Name <address>", and GitLab lists several people.
+            parts = (text, *re.split("[<>,]", text))
+            return next(filter(None, (self.catalogue.people.get(name_key(part)) for part in parts)), None)
+        if known := self._names.get(name, {}).get(name_key(text)):
+            return known
+        if name in GROWING:
+            return text if len(text) <= GROWING[name][0] else None
+        if name == "issue_type":
+            taken = text == UNTYPED or self.tracker.free_form
+            return vocabulary.issue_type(text) or (DEFECT if taken else OTHER)
+        if name == "severity":
+            return self._severity(text)
+        if name == "labels":
+            return self._label(text)
+        return vocabulary.WORDS.get(name, {}).get(word_key(text))
+
+    def _severity(self, text: str) -> str | None:
+        if self.tracker.slug == "srel" and len(text) <= 100:
+            return text  # another project's own severity, which this one gains
+        level = vocabulary.severity(text)
+        return self.catalogue.levels.get(level) if level in LEVELS else level or None
+
+    def _label(self, text: str) -> str:
+        name, meaning = vocabulary.label(text)
+        if name == "severity":
+            meaning = self.catalogue.levels.get(meaning, "")
+        return f"{name}:{meaning}" if meaning else ""

@@ -1,0 +1,1 @@
+"""One declaration for each tracker. A module added here is found by itself."""

@@ -1,0 +1,33 @@
+from apps.defects.importing.reading.tracker import Tracker
+
+TRACKER = Tracker(
+    slug="srel",
+    name="SRel",
+    how_to_export="In the list of defects, choose Download, then CSV or xlsx.",
+    signs=("Number, Title, External key",),
+    columns={
+        "number": "Number",
+        "external_key": "External key",
+        "external_url": "External link",
+        "title": "Title",
+        "description": "Description",
+        "status": "Status",
+        "resolution": "Resolution",
+        "duplicate_of": "Duplicate of",
+        "severity": "Severity",
+        "type": "Type",
+        "cause": "Cause",
+        "component": "Component",
+        "release": "Release",
+        "phase_injected": "Phase injected",
+        "phase_found": "Phase found",
+        "how_found": "How found",
+        "assignee": "Assignee",
+        "reporter": "Reporter",
+        "fix_hours": "Fix effort (hours)",
+        "found_at": "Found",
+        "closed_at": "Closed",
+    },
+    guards_formulas=True,
+    free_form=True,
+)

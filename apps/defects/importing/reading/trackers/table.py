@@ -1,0 +1,41 @@
+"""Any other table, by the headings that people usually choose. Other trackers' headings are tried too."""
+
+from apps.defects.importing.reading.tracker import Tracker
+
+TRACKER = Tracker(
+    slug="table",
+    name="Other table",
+    how_to_export="A heading for each column, and a row for each defect. A title is enough.",
+    columns={
+        "external_key": """External key, Key, ID, Defect ID, Bug ID, Issue ID, Ticket ID, Ticket, Number, No, Nr,
+            Bug #, Defect #, Issue #, Bug no, Defect no, Issue number, Ref, Reference, Номер, Код""",
+        "title": """Title, Summary, Subject, Headline, Bug title, Defect title, Issue title, Bug summary,
+            Defect summary, Short description, Synopsis, Titel, Titre, Заголовок, Название, Аннотация, 标题""",
+        "issue_type": "Issue type, Ticket type, Item type, Type, Kind, Typ, Тип",
+        "description": "Description, Defect description, Bug description, Details, Steps to reproduce",
+        "labels": "Labels",
+        "status": "Status, State, Defect status, Состояние",
+        "resolution": "Resolution",
+        "severity": "Severity, Defect severity, Серьезность, Важность, Критичность, Priority",
+        "type": "Defect type, Bug type, Defect category, Type",
+        "cause": "Cause, Root cause, Cause category",
+        "component": "Component, Module, Subsystem, Area, Modul, Компонент, Модуль",
+        "release": "Release, Found in version, Found in release, Detected in version, Affected version, Version",
+        "phase_injected": "Phase injected, Injected, Injected in, Injection phase, Phase introduced",
+        "phase_found": "Phase found, Found in phase, Detection phase, Phase detected, Phase",
+        "how_found": "How found, Detection method",
+        "found_at": """Found, Found at, Found on, Date found, Found date, Detected, Detected on, Detected on date,
+            Date detected, Opened, Opened at, Date opened, Open date, Opened date, Reported, Reported on,
+            Date reported, Reported date, Date submitted, Submitted, Date raised, Date logged, Created,
+            Date created, Created on, Create date, Дата создания, Создана, Дата обнаружения, Date, Datum, Дата""",
+        "closed_at": """Closed, Closed on, Date closed, Close date, Closing date, Resolved, Resolved at,
+            Resolved on, Date resolved, Fixed on, Date fixed, Fixed date, Дата закрытия""",
+        "updated_at": "Last updated, Modified, Last modified, Changed",
+        "assignee": "Assignee, Assigned to, Owner",
+        "reporter": "Reporter, Reported by, Found by, Detected by",
+        "fix_hours": "Fix hours, Fix effort, Hours to fix, Effort, Hours",
+        "duplicate_of": "Duplicate of",
+        "external_url": "External link, Link, URL",
+    },
+    free_form=True,
+)
