@@ -22,6 +22,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?", re.ASCII)
+_SERIAL_DAY = re.compile(r"\d{5}([.,]\d+)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[-+]\d\d:?\d\d)?", re.ASCII)
 # Seconds or milliseconds since 1970, bare or as PowerShell writes them in JSON.
 _EPOCH = re.compile(r"(?:/Date\()?(1\d{9})(?:\d{3})?(?:\)/)?", re.ASCII)
@@ -59,7 +60,7 @@ class DateReader:
         return moment if moment.tzinfo else moment.replace(tzinfo=self.zone)
 
     def _parse(self, cell: str | float) -> datetime | None:
-        if isinstance(cell, float) or re.fullmatch(r"\d{5}([.,]\d+)?", cell):
+        if isinstance(cell, float) or _SERIAL_DAY.fullmatch(cell):
             days = cell if isinstance(cell, float) else float(cell.replace(",", "."))
             in_range = _SPREADSHEET_DAYS[0] <= days <= _SPREADSHEET_DAYS[1]
             return _SPREADSHEET_DAY_ZERO + timedelta(seconds=round(days * 86400)) if in_range else None
@@ -78,7 +79,7 @@ class DateReader:
         if day is None:
             return None
         try:
-            return datetime.combine(day, _time_of_day(clock) if clock else time())
+            return datetime.combine(day, _time_of_day(clock.groups()) if clock else time())
         except ValueError:
             return None
         except KeyError as error:
@@ -98,8 +99,9 @@ def _in_latin_order(text: str) -> str:
     return text
 
 
-def _time_of_day(clock: re.Match[str]) -> time:
-    hour, minute, second, fraction, half, offset_hours, offset_minutes, abbreviation = clock.groups()
+@lru_cache(maxsize=4_000)
+def _time_of_day(clock: tuple[str, ...]) -> time:
+    hour, minute, second, fraction, half, offset_hours, offset_minutes, abbreviation = clock
     hours = int(hour)
     if half and hours <= 12:
         hours = hours % 12 + (12 if half in "pP" else 0)

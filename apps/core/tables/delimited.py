@@ -61,7 +61,7 @@ def _split(lines: Iterator[str], delimiter: str, limits: Limits) -> list[Row]:
         for number, record in enumerate(csv.reader(source, delimiter=delimiter, skipinitialspace=True), 1):
             if record == [end_of_file]:
                 return rows
-            cells: list[Cell] = [cell.strip(_INVISIBLE) for cell in record]
+            cells: list[Cell] = [cell and cell.strip(_INVISIBLE) for cell in record]
             while cells and not cells[-1]:
                 cells.pop()
             if cells:

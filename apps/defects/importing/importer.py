@@ -93,7 +93,7 @@ class Importer:
             writer = Writer(self.project, self.user, plan)
             self.progress(0.85, "storing the defects")
             try:
-                with atomic():
+                with writer.staged(), atomic():
                     writer.write()
                     self._remember(reading.tracker.slug, options)
                     record(outcome := outcome_of(reading, plan, self.zone, dry_run=False))

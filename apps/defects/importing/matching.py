@@ -29,7 +29,11 @@ def stored_defects(project: Project) -> list[Stored]:
     return list(map(Stored._make, rows))
 
 
-def match(project: Project, reports: list[Report], stored: list[Stored]) -> dict[int, Stored]:
+def stored_fingerprints(project: Project) -> dict[str, int]:
+    return dict(KeylessRow.objects.in_project(project).values_list("fingerprint", "number"))
+
+
+def match(reports: list[Report], stored: list[Stored], fingerprints: dict[str, int]) -> dict[int, Stored]:
     """By the report's row. No defect is matched twice."""
     by_key = {defect.external_key: defect for defect in stored if defect.external_key}
     matches = {report.row: by_key[report.external_key] for report in reports if report.external_key in by_key}
@@ -39,12 +43,11 @@ def match(project: Project, reports: list[Report], stored: list[Stored]) -> dict
     if len(matches) in (len(reports), len(stored)):
         return matches
 
-    others = _WithoutTheKey(project, stored)
+    others = _WithoutTheKey(stored, fingerprints)
     taken = {defect.pk for defect in matches.values()}
     for candidates in (others.imported_before, others.exported_from_here, others.under_another_key):
-        for report in reports:
-            free = (defect for defect in candidates(report) if defect.pk not in taken)
-            if report.row not in matches and (defect := next(free, None)):
+        for report in [report for report in reports if report.row not in matches]:
+            if defect := next((found for found in candidates(report) if found.pk not in taken), None):
                 matches[report.row] = defect
                 taken.add(defect.pk)
     return matches
@@ -53,9 +56,9 @@ def match(project: Project, reports: list[Report], stored: list[Stored]) -> dict
 class _WithoutTheKey:
     """The ways to know a defect when no key matches, the surest first."""
 
-    def __init__(self, project: Project, stored: list[Stored]) -> None:
+    def __init__(self, stored: list[Stored], fingerprints: dict[str, int]) -> None:
         self.by_number = {defect.number: defect for defect in stored}
-        self.numbers = dict(KeylessRow.objects.in_project(project).values_list("fingerprint", "number"))
+        self.numbers = fingerprints
         self.twins = defaultdict(list)
         for defect in stored:
             if defect.found_at:

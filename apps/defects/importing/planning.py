@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cache
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from apps.core.tables.writing import was_cut_from
 from apps.defects import history
 from apps.defects.importing.lists import RELATIONS, Lists
-from apps.defects.importing.matching import Stored, match, same_moment, stored_defects
+from apps.defects.importing.matching import Stored, match, same_moment, stored_defects, stored_fingerprints
 from apps.defects.importing.reading.fields import Report
 from apps.defects.importing.reading.vocabulary import OPEN_STATUSES
 from apps.defects.models import Defect
@@ -19,6 +21,7 @@ COPIED = (
     *("external_key", "external_url", *RELATIONS),
 )
 _COMPARED = (*COPIED, "duplicate_of")
+_copied = attrgetter(*COPIED)
 _ROWS_IN_A_QUERY = 900
 _LONGEST_CHAIN = 100
 
@@ -36,15 +39,17 @@ class Plan:
     new: dict[int, Report] = field(default_factory=dict)  # by number
     matched: dict[int, Report] = field(default_factory=dict)  # by the defect's id
     edits: dict[int, Edit] = field(default_factory=dict)  # by the defect's id
+    fingerprints: dict[str, int] = field(default_factory=dict)  # as stored when the plan was made
     numbers: dict[int, int] = field(default_factory=dict)  # of each row's defect
     originals: dict[int, int] = field(default_factory=dict)  # the number that a duplicate's row points to
 
 
 def plan_import(project: Project | None, reports: list[Report], numbering: Numbering) -> Plan:
+    fingerprints = stored_fingerprints(project) if project else {}
     stored = stored_defects(project) if project else []
-    matches = match(project, reports, stored) if project else {}
+    matches = match(reports, stored, fingerprints)
     new = sorted((report for report in reports if report.row not in matches), key=_oldest_first)
-    plan = Plan(new=dict(zip(numbering(new), new, strict=True)))
+    plan = Plan(new=dict(zip(numbering(new), new, strict=True)), fingerprints=fingerprints)
     plan.matched = {matches[report.row].pk: report for report in reports if report.row in matches}
     plan.numbers = {report.row: number for number, report in plan.new.items()}
     plan.numbers |= {row: defect.number for row, defect in matches.items()}
@@ -58,14 +63,16 @@ def edits_for(plan: Plan, ids: list[int], lists: Lists) -> dict[int, Edit]:
     comparer = _Comparer(lists)
     columns = [*COPIED, "duplicate_of__number"]
     edits = {}
-    for batch in batches(ids):
+    for batch in _batches(ids):
         for pk, version, *values in (
             Defect.objects.filter(pk__in=batch).order_by().values_list("pk", "version", *columns)
         ):
             report, stored = plan.matched[pk], dict(zip(_COMPARED, values, strict=True))
             wanted = _wanted(report, stored, plan.originals.get(report.row))
             if changed := {
-                name: value for name, value in wanted.items() if comparer.differs(name, stored[name], value)
+                name: value
+                for name, value in wanted.items()
+                if value != stored[name] and comparer.differs(name, stored[name], value)
             }:
                 words = [
                     (name, *comparer.words(name, stored[name], value)) for name, value in changed.items()
@@ -74,7 +81,7 @@ def edits_for(plan: Plan, ids: list[int], lists: Lists) -> dict[int, Edit]:
     return edits
 
 
-def batches(ids: list[int]) -> Iterator[list[int]]:
+def _batches(ids: list[int]) -> Iterator[list[int]]:
     ordered = sorted(ids)
     return (ordered[start : start + _ROWS_IN_A_QUERY] for start in range(0, len(ordered), _ROWS_IN_A_QUERY))
 
@@ -85,7 +92,7 @@ def _oldest_first(report: Report) -> tuple[float, float]:
 
 def _wanted(report: Report, stored: dict[str, Any], original: int | None) -> dict[str, Any]:
     """What the file says. An empty cell says nothing, so that it wipes nobody's work."""
-    wanted = {name: value for name in COPIED if (value := getattr(report, name)) not in ("", None)}
+    wanted = {name: value for name, value in zip(COPIED, _copied(report), strict=True) if value or value == 0}
     if report.external_key.isdecimal() and stored["external_key"]:
         del wanted["external_key"]  # Jira's inner id does not replace its key
     if report.whole_title and not (report.description or stored["description"]):
@@ -101,6 +108,8 @@ def _wanted(report: Report, stored: dict[str, Any], original: int | None) -> dic
 
 def _originals(reports: list[Report], numbers: dict[int, int], stored: list[Stored]) -> dict[int, int]:
     """A link that would close a loop is left out, or no report in the loop would lead to the fault."""
+    if not any(report.duplicate_of for report in reports):
+        return {}
     by_key = {defect.external_key: defect.number for defect in stored}
     by_key |= {report.external_key: numbers[report.row] for report in reports}
     by_number = {str(report.number): numbers[report.row] for report in reports if report.number}
@@ -122,15 +131,16 @@ def _originals(reports: list[Report], numbers: dict[int, int], stored: list[Stor
 class _Comparer:
     def __init__(self, lists: Lists) -> None:
         self.lists = lists
+        self._named = cache(lists.named)
         self._scratch = Defect()
         self._chosen: dict[tuple[str, str], str] = {}
 
     def differs(self, name: str, old: Any, new: Any) -> bool:
-        """Beyond what a trip through a spreadsheet does to a value."""
+        """For unequal values: whether they differ beyond what a trip through a spreadsheet does to a value."""
         if name in RELATIONS:
-            return old is None or getattr(self.lists.named(name, new), "pk", None) != old
-        if old == new or not (old and new):
-            return bool(old != new)
+            return old is None or getattr(self._named(name, new), "pk", None) != old
+        if not (old and new):
+            return True
         if isinstance(new, datetime):
             return not (same_moment(old, new) or same_moment(old, new.replace(fold=1)))
         if isinstance(new, float):
@@ -141,12 +151,14 @@ class _Comparer:
 
     def words(self, name: str, old: Any, new: Any) -> tuple[str, str]:
         if name in RELATIONS:
-            return str(self.lists.rows[name].get(old, "")), str(self.lists.named(name, new) or new)
+            return str(self.lists.rows[name].get(old, "")), str(self._named(name, new) or new)
         return self._in_words(name, old), self._in_words(name, new)
 
     def _in_words(self, name: str, value: Any) -> str:
         if name == "duplicate_of":
             return f"#{value}" if value else ""
+        if value is None:
+            return ""
         if (name, value) in self._chosen:
             return self._chosen[name, value]
         setattr(self._scratch, name, value)

@@ -11,7 +11,7 @@ from apps.core.tables.sheet import quoted
 from apps.core.tables.writing import unguarded
 from apps.defects.importing.reading.options import Options
 from apps.defects.importing.reading.table import Columns, Table
-from apps.defects.importing.reading.vocabulary import says_nothing
+from apps.defects.importing.reading.vocabulary import NOTHING
 
 EARLIEST_YEAR = 1950
 MOST_HOURS = 100_000
@@ -38,7 +38,7 @@ class Cells:
             for place, heading in columns:
                 if place >= width or (cell := cells[place]) == "":
                     continue
-                if verbatim or name in _FREE_TEXT or not (isinstance(cell, str) and says_nothing(cell)):
+                if verbatim or name in _FREE_TEXT or not (isinstance(cell, str) and cell.lower() in NOTHING):
                     self.filled[name], self.headings[name] = cell, heading
                     break
 
@@ -58,6 +58,7 @@ class CellReader:
         usual = table.usual_columns()
         self.own = {name for name in columns if columns[name][0] in usual.get(name, ())}
         order = options.date_order or self._date_order(usual_order)
+        self._any_date = DateReader((), order, zone)
         headings = (heading for name in _DATES for heading in columns.get(name, ()))
         self.dates = {heading: DateReader((), order, _zone_of(heading) or zone) for heading in headings}
 
@@ -91,6 +92,13 @@ class CellReader:
         if moment > self.latest:
             raise cells.fault(name, f"{quoted(cell)} is in the future.")
         return moment
+
+    def is_later(self, first: Cell, second: Cell) -> bool:
+        """False if either is no date."""
+        try:
+            return self._any_date.read(first) > self._any_date.read(second)
+        except ValueError:
+            return False
 
     def hours(self, cells: Cells) -> float | None:
         cell = cells.filled.get("fix_hours")

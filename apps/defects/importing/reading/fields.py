@@ -75,7 +75,7 @@ class Report:
     fix_hours: float | None = None
     found_at: datetime | None = None
     closed_at: datetime | None = None
-    updated_at: datetime | None = None
+    last_change: Cell = ""  # unread, since it only chooses between repeated rows
     external_key: str = ""
     external_url: str = ""
     duplicate_of: str = ""  # the original's key or, in SRel's own export, its number

@@ -4,16 +4,16 @@ import hashlib
 import re
 from collections import Counter
 
+from apps.defects.importing.reading.cells import CellReader
 from apps.defects.importing.reading.fields import Fault, Report, name_key
 from apps.defects.importing.reading.rows import LONGEST_KEY
-from apps.defects.importing.reading.tracker import Tracker
 
 _REPOSITORY = re.compile(r"https?://[^/]+/(?:repos/)?(.+?)/(?:-/)?(?:issues|work_items)/\d+$")
 
 
-def identify(reports: list[Report], tracker: Tracker, prefix: str) -> tuple[list[Report], list[Fault]]:
+def identify(reports: list[Report], cells: CellReader, prefix: str) -> tuple[list[Report], list[Fault]]:
     """The reports with each key once, and the rows whose key is wrong."""
-    if tracker.numbers_by_repository:
+    if cells.table.tracker.numbers_by_repository:
         _name_repositories(reports)
     faults = []
     kept: dict[tuple[str, str], Report] = {}
@@ -36,7 +36,7 @@ def identify(reports: list[Report], tracker: Tracker, prefix: str) -> tuple[list
         elif first.title != report.title and not (first.found_at and first.found_at == report.found_at):
             cause = f"row {first.row} has the same key, “{report.external_key}”, for another defect."
             faults.append(Fault(report.row, "", cause))
-        elif not (first.updated_at and report.updated_at and first.updated_at > report.updated_at):
+        elif first is not report and not cells.is_later(first.last_change, report.last_change):
             kept[identity] = report  # joined exports overlap, and the newer copy stands
     return list(kept.values()), faults
 

@@ -71,7 +71,7 @@ def read_reports(
     if not (reports or faults or skipped):
         raise InputError("The file has headings but no rows.")
 
-    kept, clashes = identify(reports, table.tracker, options.key_prefix or "")
+    kept, clashes = identify(reports, reader.cells, options.key_prefix or "")
     skipped += {REPEATED: len(reports) - len(kept)}
     faults = sorted(faults + clashes, key=lambda fault: fault.row)
     notes = notes_on(kept, columns, meanings, reader.oddities)

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from contextlib import suppress
 
 from apps.core.tables import CellError
 from apps.defects.importing.reading.cells import CellReader, Cells
@@ -59,6 +58,8 @@ class RowReader:
         return report
 
     def _meaning(self, cells: Cells, name: str) -> str:
+        if name not in cells.filled:
+            return ""
         text = self.cells.text(cells, name).partition("\n")[0]  # of a list in JSON, the first
         return self.meanings.of(name, text) if text else ""
 
@@ -116,7 +117,7 @@ class RowReader:
 
     def _read_lists(self, cells: Cells, report: Report, labelled: dict[str, str]) -> None:
         for name, (longest, _) in GROWING.items():
-            if meaning := (name in cells.filled and self._meaning(cells, name)) or labelled.get(name):
+            if meaning := self._meaning(cells, name) or labelled.get(name):
                 setattr(report, name, self.meanings.listed(name, meaning[:longest]))
         for name in (*PEOPLE, "phase_injected", "phase_found", "how_found"):
             if name in cells.filled:
@@ -129,8 +130,7 @@ class RowReader:
     def _read_course(self, cells: Cells, report: Report, labelled_resolution: str) -> None:
         """Status, resolution and dates. A known status outranks what a reopened defect has left over."""
         report.found_at = self.cells.date(cells, "found_at")
-        with suppress(CellError):  # it only chooses between repeated rows
-            report.updated_at = self.cells.date(cells, "updated_at")
+        report.last_change = cells.filled.get("updated_at", "")
         status = self._meaning(cells, "status")
         if not status and "status_category" in cells.filled:
             status = STATUS_WORDS.get(word_key(cells.filled["status_category"]), "")

@@ -105,14 +105,10 @@ WORDS = {
     "severity": SEVERITY_WORDS,
     "how_found": HOW_FOUND_WORDS,
 }
-_NOTHING = {"", "-", "--", "---", "–", "—", "n/a", "#n/a", "na", "none", "null", "nan", "nat", "(none)"}
-_NOTHING |= {"unspecified", "unresolved", "unassigned", "undefined", "nobody", "nobody@mozilla.org"}
+NOTHING = {"", "-", "--", "---", "–", "—", "n/a", "#n/a", "na", "none", "null", "nan", "nat", "(none)"}
+NOTHING |= {"unspecified", "unresolved", "unassigned", "undefined", "nobody", "nobody@mozilla.org"}
 _RANK = re.compile(r"(?:p|s|sev|severity|prio|priority)? ?([0-5])(?: .*)?")
 _LABEL_SCOPE = re.compile(r"([^\W\d_]+)\s*(?:::|[:/=]|-| - )\s*(.+)")
-
-
-def says_nothing(text: str) -> bool:
-    return len(text) < 20 and text.lower() in _NOTHING
 
 
 def issue_type(text: str) -> str:
