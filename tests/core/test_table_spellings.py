@@ -56,6 +56,10 @@ def test_a_stray_byte_or_null_spoils_only_its_own_place():
     ]
 
 
+def test_two_russian_words_are_enough_to_know_their_code_page():
+    assert read_sheet("title\nНет звука\n".encode("cp1251")).rows[1].cells == ["Нет звука"]
+
+
 def test_a_stated_encoding_is_held_to():
     with pytest.raises(InputError, match="Line 3 is not utf-8 text"):
         read_sheet(b"title\nplain\ncaf\xe9\n", encoding="utf-8")
@@ -72,6 +76,7 @@ def test_rows_beyond_the_sample_for_the_delimiter_are_read_whole():
         json.dumps([FIRST, SECOND]).encode(),
         json.dumps([FIRST, SECOND], indent=4, ensure_ascii=False).encode("utf-16"),
         json.dumps([[FIRST], [SECOND]]).encode(),
+        f"```json\n// Issues\n{json.dumps([FIRST, SECOND])}\n```".encode(),
         (json.dumps([FIRST]) + json.dumps([SECOND])).encode(),
         f"{json.dumps(FIRST)}\n{json.dumps(SECOND)}\n".encode(),
         json.dumps({"total_count": 2, "items": [FIRST, SECOND]}).encode(),

@@ -16,6 +16,7 @@ _MARKS = [  # UTF-32 first: its little-endian mark starts with UTF-16's
 ]
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
 _CODE_PAGES += ["cp932", "cp949", "gb18030", "big5", "koi8_r", "mac_roman"]
+_OTHER_ALPHABETS = ("cp1253", "cp1255", "cp1256", "koi8_r")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _CHUNK = 2**20
 _STRAY_BYTES = "srel-stray-bytes"
@@ -35,10 +36,9 @@ def decode_lines(content: bytes, encoding: str | None = None) -> tuple[Iterator[
     They are decoded as they are taken, since one emoji would make the whole text four bytes a character.
     """
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    errors = "strict"
-    if not marked and not encoding and (encoding := _detect(content)) == "utf-8":
-        errors = _STRAY_BYTES
-    encoding = marked or encoding or "utf-8"
+    stated = encoding and not marked
+    encoding = marked or encoding or _detect(content)
+    errors = _STRAY_BYTES if encoding == "utf-8" and not stated else "strict"
     try:
         start = content[:4000].decode(encoding, "ignore").rstrip("\0")[:2000]
     except (LookupError, ValueError) as error:
@@ -97,9 +97,17 @@ def _code_page(content: bytes) -> str:
     best = matches.best()
     # A few accents among Latin letters fit many code pages equally; the Western one is by far the commonest.
     runs = re.findall(rb"[\x80-\xff]+", sample)
+    if _is_shaped_like_russian(runs) and (best is None or best.encoding not in _OTHER_ALPHABETS):
+        return "cp1251"
     if sum(map(len, runs)) < 1.6 * len(runs) or best is None:
         western = next((match for match in matches if "cp1252" in match.could_be_from_charset), None)
         clearly_other = best and len(runs) > 30 and (not western or best.chaos < western.chaos - 0.02)
         if not clearly_other and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", content):
             return "cp1252"
     return best.encoding if best else "latin-1"
+
+
+def _is_shaped_like_russian(runs: list[bytes]) -> bool:
+    """A few words are too little for statistics, but in cp1251 a word is small letters after at most one capital."""
+    words = [run for run in runs if len(run) > 2 and re.fullmatch(rb"[\xc0-\xdf\xa8]?[\xe0-\xff\xb8]+", run)]
+    return sum(map(len, words)) > 0.7 * sum(map(len, runs))

@@ -11,8 +11,9 @@ from apps.core.tables.delimited import trimmed
 from apps.core.tables.limits import Limits
 from apps.core.tables.sheet import Cell, Row, Sheet
 
-_OPENING = re.compile(r'\s*(\[\s*[\[\]{]|\{\s*["}])')
-_BETWEEN_RECORDS = re.compile(r"[\s,\x1a]*")
+_PASTED = r"(?:```|//)[^\r\n]*+"  # a code fence or a comment
+_OPENING = re.compile(rf'(?:\s|{_PASTED})*+(\[\s*[\[\]{{]|\{{\s*["}}])')
+_BETWEEN_RECORDS = re.compile(rf"(?:[\s,\x1a]+|{_PASTED})*+")
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _LIST_NAMES = ("issues", "items", "bugs", "defects", "results", "value", "nodes", "edges", "data")
 _NAMING_MEMBERS = ("login", "username", "uniqueName", "name", "title", "displayName", "value")

@@ -1,5 +1,6 @@
 """What an import would add and change. Working this out writes nothing and holds no lock."""
 
+import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -146,7 +147,7 @@ class _Comparer:
         if isinstance(new, float):
             return bool(abs(old - new) > 1e-9)
         if name in ("title", "description"):
-            return old.split() != new.split() and not was_cut_from(new, old)
+            return unicodedata.normalize("NFC", old).split() != new.split() and not was_cut_from(new, old)
         return True
 
     def words(self, name: str, old: Any, new: Any) -> tuple[str, str]:

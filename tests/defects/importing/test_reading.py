@@ -61,6 +61,15 @@ def test_the_date_of_last_change_never_stands_in_for_another():
     assert (report.found_at, report.closed_at) == (None, None)
 
 
+def test_what_other_programs_do_to_keys_and_letters_makes_no_difference():
+    (report,) = read("ID,Title,Component\n12.0,Cafe\u0301\u00a0crash,Fac\u0327ade\n").reports
+    assert (report.external_key, report.title, report.component) == ("12", "Café crash", "Façade")
+
+
+def test_a_guessed_encoding_is_named():
+    assert "read as cp1252" in read("ID,Title\n1,Café\n".encode("cp1252")).notes[-1]
+
+
 def test_words_with_no_match_are_named():
     reading = read("Title,Severity,Status\nOne,Spicy,Simmering\n")
     assert (reading.reports[0].severity, reading.reports[0].status) == ("", "open")

@@ -76,17 +76,34 @@ def test_jira_with_ids_alone_its_own_statuses_and_seconds_of_work():
 @pytest.mark.parametrize(
     ("content", "encoding"),
     [
-        ("Résumé,Clé de ticket,Type de ticket,État,Création\nA,X-1,Bug,Terminé(e),05/août/25 2:47 PM\nB,X-2,Tâche", "utf-8"),
-        ("Resumen,Clave de incidencia,Tipo de Incidencia,Estado,Creada\nA,X-1,Error,Listo,05/ago/25 2:47 PM\nB,X-2,Tarea",
-         "utf-8"),
-        ("Zusammenfassung;Vorgangsschlüssel:;Vorgangstyp;Status;Erstellt\nA;X-1;Fehler;Fertig;05.08.2025 14:47\nB;X-2;Aufgabe",
-         "cp1252"),
-        ("Тема;Ключ проблемы;Тип задачи;Статус;Создано\nA;X-1;Ошибка;Закрыт;05/авг/25 14:47\nB;X-2;Задача", "cp1251"),
-        ("#;Проект;Трекер;Статус;Тема;Создано\nX-1;П;Ошибка;Закрыта;A;05.08.2025 14:47\nX-2;П;Улучшение;Новая;B", "cp1251"),
-        ("#,プロジェクト,トラッカー,ステータス,題名,作成日\nX-1,P,バグ,終了,A,2025/08/05 14:47\nX-2,P,機能,新規,B", "cp932"),
+        (
+            "Résumé,Clé de ticket,Type de ticket,État,Création\nA,X-1,Bug,Terminé(e),05/août/25 2:47 PM\nB,X-2,Tâche",
+            "utf-8",
+        ),
+        (
+            "Resumen,Clave de incidencia,Tipo de Incidencia,Estado,Creada\nA,X-1,Error,Listo,05/ago/25 2:47 PM\nB,X-2,Tarea",
+            "utf-8",
+        ),
+        (
+            "Zusammenfassung;Vorgangsschlüssel:;Vorgangstyp;Status;Erstellt\n"
+            "A;X-1;Fehler;Fertig;05.08.2025 14:47\nB;X-2;Aufgabe",
+            "cp1252",
+        ),
+        (
+            "Тема;Ключ проблемы;Тип задачи;Статус;Создано\nA;X-1;Ошибка;Закрыт;05/авг/25 14:47\nB;X-2;Задача",
+            "cp1251",
+        ),
+        (
+            "#;Проект;Трекер;Статус;Тема;Создано\nX-1;П;Ошибка;Закрыта;A;05.08.2025 14:47\nX-2;П;Улучшение;Новая;B",
+            "cp1251",
+        ),
+        (
+            "#,プロジェクト,トラッカー,ステータス,題名,作成日\nX-1,P,バグ,終了,A,2025/08/05 14:47\nX-2,P,機能,新規,B",
+            "cp932",
+        ),
     ],
     ids=["jira-fr", "jira-es", "jira-de", "jira-ru", "redmine-ru", "redmine-ja"],
-)  # fmt: skip
+)
 def test_translated_exports(content, encoding):
     reading = read(content.encode(encoding))
     assert fields(reading, "external_key", "title", "status", "found_at") == [

@@ -1,6 +1,7 @@
 """Takes fields out of rows: text, dates and effort."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -17,6 +18,7 @@ EARLIEST_YEAR = 1950
 MOST_HOURS = 100_000
 _CLOCK_SLACK = timedelta(days=1)
 _DATES = ("found_at", "closed_at", "updated_at")
+_KEYS = ("external_key", "number", "duplicate_of")
 _FREE_TEXT = ("title", "description")
 _NO_DATE = ("0001-01-01", "0000-00-00")  # how Go and MySQL write a missing date
 _ZONE_IN_HEADING = re.compile(r"\bUTC\b|[A-Z]\w+(/[\w+-]+)+")
@@ -75,6 +77,10 @@ class CellReader:
         if not cell and isinstance(cell, str):
             return ""
         text = cell if isinstance(cell, str) else cell_text(cell)
+        if not text.isascii():
+            text = unicodedata.normalize("NFC", text)  # macOS stores an accent apart from its letter
+        elif name in _KEYS and text.endswith(".0") and text[:-2].isdecimal():
+            text = text[:-2]  # pandas writes whole numbers so, in a column with gaps
         if text[0] == "'" and (self.guarded or text[1:].isdecimal()):  # Excel's mark of a number kept as text
             text = text[1:] if text[1:].isdecimal() and name not in _FREE_TEXT else unguarded(text)
         return self.tidy[name](text) if name in self.tidy and name in self.own else text

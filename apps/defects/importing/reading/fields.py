@@ -1,5 +1,6 @@
 """What a column can give, and what comes of a row."""
 
+import unicodedata
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -46,7 +47,7 @@ def word_key(text: Cell) -> str:
 
 def name_key(text: str) -> str:
     """Alike whatever the letter case and spacing. Punctuation counts: "C" is not "C++"."""
-    return " ".join(text.split()).casefold()
+    return unicodedata.normalize("NFC", " ".join(text.split())).casefold()
 
 
 def word_keys(words: str) -> list[str]:

@@ -32,7 +32,7 @@ def notes_on(
     untyped = meanings.seen["issue_type"].get(UNTYPED)
     if untyped and untyped.meaning == DEFECT:
         notes.append(
-            f"With no type or label to say otherwise, {counted(untyped.rows, 'row')} count as defects."
+            f"With no type or label to say otherwise, a row is taken as a defect: {untyped.rows:,} here."
         )
     for name, values in meanings.seen.items():
         unknown = [value.text for value in values.values() if value.is_unknown]

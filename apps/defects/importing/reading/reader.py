@@ -75,6 +75,10 @@ def read_reports(
     skipped += {REPEATED: len(reports) - len(kept)}
     faults = sorted(faults + clashes, key=lambda fault: fault.row)
     notes = notes_on(kept, columns, meanings, reader.oddities)
+    if not (options.encoding or table.sheet.encoding.startswith("utf") or table.sheet.encoding == ""):
+        notes.append(
+            f"The text was read as {table.sheet.encoding}. If letters look wrong, name its encoding."
+        )
     return Reading(table.tracker, columns, kept, skipped, faults, meanings, notes)
 
 

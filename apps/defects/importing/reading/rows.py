@@ -86,7 +86,7 @@ class RowReader:
     def _read_words(self, cells: Cells, report: Report) -> None:
         title = self.cells.text(cells, "title")
         description = self.cells.text(cells, "description").replace("\r\n", "\n").replace("\r", "\n")
-        if "\n" in title or "\r" in title:
+        if not title.isprintable():  # line ends, tabs or no-break spaces
             title = " ".join(title.split())
         if len(title) > LONGEST_TITLE:
             self.oddities["long title"] += 1
