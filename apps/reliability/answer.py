@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from apps.core.formatting import chance, counted, significant
+from apps.reliability.engine.backtest import FEWEST_FAILURES
 from apps.reliability.units import Units, span
 
 TREND_LABELS = {"growth": "Improving", "stable": "No clear change", "decay": "Getting worse"}
@@ -22,18 +23,26 @@ class Answer:
     details: list[str]
 
 
+def analysed_length(result: dict[str, Any]) -> float:
+    return float(result["range"]["end"] - result["range"]["start"])
+
+
 def answer(result: dict[str, Any], units: Units) -> Answer:
     if result["present"] is None:
-        seen = f"{counted(result['data']['failures'], 'failure')} in {units.duration(result['data']['end'])}"
+        seen = (
+            f"{counted(result['data']['failures'], 'failure')} in {units.duration(analysed_length(result))}"
+        )
         reasons = result["warnings"] or sorted(
             {entry["reason"] for entry in result["models"] if entry["reason"]}
         )
-        return Answer("unknown", "No estimate", f"No estimate can be made from {seen}.", reasons)
+        return Answer(
+            "unknown", "No estimate", f"No estimate can be made from {seen}.", reasons + _scope(result, units)
+        )
     intensity, objective = result["present"]["intensity"], result["objective"]
     present = f"Expect about {units.rate(intensity['median'])} at present (90 % range: {units.rate_range(intensity)})."
-    ahead = [_forecast(result["forecast"], units), *result["warnings"]]
+    ahead, notes = _forecast(result["forecast"], units), result["warnings"] + _scope(result, units)
     if objective is None:
-        return Answer("unknown", "No objective set", present, ahead)
+        return Answer("unknown", "No objective set", ahead, [present, *notes])
     tone, label, verb = _VERDICTS[objective["verdict"]]
     headline = f"The objective of {units.rate(objective['intensity'])} {verb}."
     details = [
@@ -41,23 +50,49 @@ def answer(result: dict[str, Any], units: Units) -> Answer:
     ]
     if objective["verdict"] != "met" and objective["further_time"]:
         details.append(_work_left(objective["further_time"], objective["further_failures"], units))
-    return Answer(tone, label, headline, details + ahead)
+    return Answer(tone, label, headline, [*details, ahead, *notes])
+
+
+def track_record_sentence(rows: list[dict[str, Any]]) -> str:
+    if not rows:
+        return f"The record is too short to try the forecast on: that takes {FEWEST_FAILURES} failures before a cut."
+    held = sum(row["held"] for row in rows)
+    sentence = (
+        f"Made earlier in this record, the forecast's 90 % range held what then happened "
+        f"{held} of {counted(len(rows), 'time')}."
+    )
+    if held < len(rows) * 2 / 3:
+        return (
+            f"{sentence} This testing has changed pace in ways that no forecast foresaw, so allow for more."
+        )
+    return sentence
+
+
+def _scope(result: dict[str, Any], units: Units) -> list[str]:
+    settings, covered, notes = result["settings"], result["range"], []
+    if settings["range_start"] or settings["range_end"]:
+        between = units.duration_range({"low": covered["start"], "high": covered["end"]})
+        notes.append(f"Only the testing from {between} is analysed.")
+    if settings["severities"]:
+        notes.append(f"Only failures of severity {' or '.join(settings['severities'])} are counted.")
+    return notes
 
 
 def _forecast(forecast: dict[str, Any], units: Units) -> str:
     return (
         f"The next {units.duration(forecast['horizon'])} should bring about "
-        f"{counted(round(forecast['median']), 'failure')} (90 % range: {span(forecast)})."
+        f"{counted(round(forecast['median']), 'failure')} (90 % range: {forecast['low']:,} to {forecast['high']:,})."
     )
 
 
 def _work_left(time: dict[str, Any], failures: dict[str, Any], units: Units) -> str:
     if time["median"] is None:
-        return "The record cannot tell when the objective will be met: at this pace it may never be."
+        return "The record cannot tell when the objective will be met: it is too far off, and at this pace may never be."
     if time["median"] == 0:
         return f"It is more likely met than not; the testing still needed is {units.duration_range(time)}."
-    return (
-        f"Reaching it should take about {units.duration(time['median'])} more testing "
-        f"(90 % range: {units.duration_range(time)}) and about {significant(failures['median'], 2)} "
-        f"more failures ({span(failures)})."
-    )
+    sentence = f"Reaching it should take about {units.duration(time['median'])} more testing"
+    found = f"about {significant(failures['median'], 2)} more failures"
+    if time["high"] is None:
+        least = f" It will take at least {units.duration(time['low'])}, but the" if time["low"] else " The"
+        return f"{sentence} and {found}.{least} record cannot tell how long it might take at worst."
+    return f"{sentence} (90 % range: {units.duration_range(time)}) and {found} ({span(failures)})."

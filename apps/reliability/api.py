@@ -1,29 +1,47 @@
 from typing import Any
 
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.fields import empty
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.accounts.models import signed_in
 from apps.core.tables.delimited import DELIMITERS
+from apps.core.units import SECONDS_IN
 from apps.jobs.models import Job
 from apps.projects.access import require
 from apps.projects.models import Role
 from apps.projects.scoped_api import ProjectViewSet, ScopedModelSerializer
 from apps.reliability import services
+from apps.reliability.analysis_forms import check_options
+from apps.reliability.engine.transforms import View
+from apps.reliability.exports import FORMATS, results_download
 from apps.reliability.models import Dataset
 from apps.reliability.reading import FORMS, ReadOptions, open_table, read_failures
 from apps.reliability.reading.reader import LIMITS
+from apps.reliability.viewing import Viewed
 
-_ENGINE_OPTIONS = ("models", "horizon", "draws", "seed")
+_ENGINE_OPTIONS = (
+    *("models", "horizon", "draws", "seed", "range_start", "range_end", "severities"),
+    *("mission", "fault_reduction", "next_failures", "group_size", "weights"),
+)
 
 
 def _reading_option(help_text: str) -> serializers.CharField:
     return serializers.CharField(
         write_only=True, required=False, allow_blank=True, max_length=200, help_text=help_text
     )
+
+
+class WeightsField(serializers.DictField):
+    def get_value(self, dictionary: Any) -> Any:
+        """A form that names no weight leaves the stored ones alone."""
+        value = super().get_value(dictionary)
+        return value if value or self.field_name in dictionary else empty
 
 
 class DatasetSerializer(ScopedModelSerializer[Dataset]):
@@ -52,6 +70,24 @@ class DatasetSerializer(ScopedModelSerializer[Dataset]):
     horizon = serializers.FloatField(source="options.horizon", required=False, allow_null=True)
     draws = serializers.IntegerField(source="options.draws", required=False)
     seed = serializers.IntegerField(source="options.seed", required=False)
+    range_start = serializers.FloatField(source="options.range_start", required=False, allow_null=True)
+    range_end = serializers.FloatField(source="options.range_end", required=False, allow_null=True)
+    severities = serializers.ListField(
+        child=serializers.CharField(),
+        source="options.severities",
+        required=False,
+        help_text="The severities to analyse; none means all.",
+    )
+    mission = serializers.FloatField(source="options.mission", required=False, allow_null=True)
+    fault_reduction = serializers.FloatField(source="options.fault_reduction", required=False)
+    next_failures = serializers.IntegerField(source="options.next_failures", required=False)
+    group_size = serializers.IntegerField(source="options.group_size", required=False)
+    weights = WeightsField(
+        child=serializers.FloatField(),
+        source="options.weights",
+        required=False,
+        help_text="Each model's weight in a combination. In a form, send `weights.MODEL`.",
+    )
 
     class Meta:
         model = Dataset
@@ -109,6 +145,8 @@ class DatasetSerializer(ScopedModelSerializer[Dataset]):
             values |= services.fields_from(reading) | {"unit": reading.unit or stored.unit}
         elif self.instance is None or "end" in attrs:
             raise serializers.ValidationError({"file": "Send the failure data as `file` or `text`."})
+        rows = {name: values.get(name, getattr(stored, name)) for name in ("stored_data", "severities")}
+        check_options(Dataset(options=stored.options, **rows), values["options"])
         return values
 
     def create(self, validated_data: dict[str, Any]) -> Dataset:
@@ -137,6 +175,34 @@ class RowsSerializer(serializers.Serializer[Any]):
     severities = serializers.ListField(child=serializers.DictField(child=serializers.IntegerField()))
 
 
+class ViewQuerySerializer(serializers.Serializer[Any]):
+    kind = serializers.ChoiceField(["times", "counts"], required=False)
+    interval = serializers.FloatField(required=False, help_text="For times shown as counts.")
+    unit = serializers.ChoiceField(list(SECONDS_IN), required=False)
+    scale = serializers.FloatField(required=False, help_text="Multiplies every time.")
+    smoothing = serializers.IntegerField(required=False, help_text="Passes of the Hann window.")
+
+
+def _column(help_text: str) -> serializers.ListField:
+    return serializers.ListField(child=serializers.FloatField(allow_null=True), help_text=help_text)
+
+
+class ViewedSerializer(serializers.Serializer[Any]):
+    kind = serializers.ChoiceField(["times", "counts"])
+    unit = serializers.CharField(allow_null=True)
+    end = serializers.FloatField()
+    times = _column("Of each failure, or each interval's end.")
+    values = _column("The gaps, or the counts.")
+    smoothed = _column("The values after smoothing.")
+    cumulative = _column("Failures so far.")
+    laplace = _column("The Laplace factor as it stood at each row.")
+    running_mean = _column("The mean gap so far, or the mean failure rate so far.")
+
+
+class ResultsQuerySerializer(serializers.Serializer[Any]):
+    file_format = serializers.ChoiceField(FORMATS, default="csv")
+
+
 class DatasetViewSet(ProjectViewSet[Dataset]):
     """Failure data. Creating or changing a data set queues its analysis. Only a manager sets `objective`."""
 
@@ -149,6 +215,22 @@ class DatasetViewSet(ProjectViewSet[Dataset]):
         """The data as stored."""
         dataset = self.get_object()
         return Response(dataset.stored_data | {"severities": dataset.severities})
+
+    @extend_schema(parameters=[ViewQuerySerializer], responses=ViewedSerializer)
+    @action(detail=True)
+    def view(self, request: Request, project: str, pk: int) -> Response:
+        """The data converted, scaled or smoothed, with the trend tests as series. The stored rows do not change."""
+        dataset, query = self.get_object(), ViewQuerySerializer(data=request.query_params)
+        query.is_valid(raise_exception=True)
+        return Response(Viewed.of(dataset, View(**query.validated_data)).as_json())
+
+    @extend_schema(parameters=[ResultsQuerySerializer], responses={(200, "*/*"): OpenApiTypes.BINARY})
+    @action(detail=True)
+    def results(self, request: Request, project: str, pk: int) -> HttpResponse:
+        """The latest analysis as a file."""
+        dataset, query = self.get_object(), ResultsQuerySerializer(data=request.query_params)
+        query.is_valid(raise_exception=True)
+        return results_download(dataset, query.validated_data["file_format"])
 
     @extend_schema(request=None, responses=AnalysisStateSerializer)
     @action(detail=True, methods=["get", "post"])

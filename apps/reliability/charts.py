@@ -1,66 +1,129 @@
-"""The charts of a data set and its analysis."""
+"""The charts of a data set and its analysis, from the lines that the engine stored."""
 
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from apps.core.charts import Chart, Series
-from apps.reliability.engine.data import Array, FailureData
-from apps.reliability.engine.trend import SIGNIFICANT, laplace_series
-from apps.reliability.models import Analysis
+from apps.core.charts import Chart, Colour, Series
+from apps.reliability.engine import observed
+from apps.reliability.engine.models import MODELS
+from apps.reliability.engine.trend import SIGNIFICANT
 from apps.reliability.units import Units
+from apps.reliability.viewing import Viewed
 
-_MOST_POINTS = 1000
-_INTENSITY_GROUPS = 20
+Lines = dict[str, Any]
 _BAND = "The band is the 90 % range."
+# Dashes as well as colours tell the models apart.
+_MODEL_LOOKS: list[tuple[Colour, str]] = [("accent", "solid"), ("second", "dash"), ("third", "dot")]
 
 
-def for_analysis(analysis: Analysis, units: Units) -> list[Chart]:
-    data, curves = analysis.data, analysis.curves
-    if not data.failures:
+def of_forecast(result: Lines, curves: Lines, units: Units) -> list[Chart]:
+    ahead = _banded("Forecast", curves["cumulative"], units)
+    return [
+        cumulative(curves["observed"]["cumulative"], units, [ahead], note=_BAND),
+        _intensity(curves, units, result["settings"]["objective"]),
+    ]
+
+
+def of_record(result: Lines, curves: Lines, units: Units) -> list[Chart]:
+    kind, rows = result["data"]["kind"], curves["observed"]["rows"]
+    so_far = [] if result["forecast"] else [cumulative(curves["observed"]["cumulative"], units)]
+    return [*so_far, _rows(kind, rows, units), *_trends(kind, result["trend_series"], units)]
+
+
+def of_view(viewed: Viewed, units: Units) -> list[Chart]:
+    data = viewed.data
+    columns = {name: observed.thinned(values) for name, values in viewed.columns().items()}
+    rows = {"x": columns["cumulative" if data.kind == "times" else "times"], "y": columns["values"]}
+    return [
+        _rows(data.kind, rows, units, columns["smoothed"] if viewed.smoothing else None),
+        cumulative(observed.cumulative(data), units),
+        *_trends(data.kind, observed.trend_series(data, 0), units),
+    ]
+
+
+def of_models(names: list[str], curves: Lines, units: Units) -> list[Chart]:
+    def lines(key: str) -> list[Series]:
+        series = []
+        for name, (colour, dash) in zip(names, _MODEL_LOOKS, strict=False):
+            if line := curves["models"][name].get(key):
+                x, y = (
+                    (_times(curves["model_times"], units), line)
+                    if key == "cumulative"
+                    else (line["x"], line["y"])
+                )
+                series.append(
+                    Series(MODELS[name].title, x, y, "line", colour, plotly={"line": {"dash": dash}})
+                )
+        return series
+
+    if not names:
         return []
-    charts = [cumulative(data, units, curves)]
-    if curves:
-        charts += [
-            _intensity(data, units, curves, analysis.result["settings"]["objective"]),
-            _reliability(units, curves),
-        ]
-    return [*charts, _gaps(data, units), _trend(data, units)]
+    charts = [cumulative(curves["observed"]["cumulative"], units, lines("cumulative"), "Fitted curves")]
+    for key, x_title, caption in (
+        ("u", "Predicted chance of what happened, or less", "Off the diagonal, predictions were biased."),
+        ("y", "Share of the predicted failures", "Off the diagonal, predictions missed a trend."),
+    ):
+        if series := lines(key):
+            ideal = Series("Ideal", series[0].x, series[0].x, "line", "muted", plotly={"line": {"width": 1}})
+            charts.append(
+                Chart(f"{key}-plot", x_title, "Share of the predictions", [*series, ideal], caption)
+            )
+    return charts
 
 
-def _thinned(values: Array) -> list[float]:
-    """Evenly spaced values, with the first and the last, so that a long record still draws quickly."""
-    kept = np.unique(np.linspace(0, values.size - 1, min(values.size, _MOST_POINTS)).astype(int))
-    return list(values[kept].tolist())
+def cumulative(
+    seen: Lines, units: Units, fitted: Sequence[Series] = (), title: str = "Failures so far", note: str = ""
+) -> Chart:
+    steps = Series("Observed", _times(seen["x"], units), [int(y) for y in seen["y"]], "steps", "ink")
+    caption = f"The curve flattens as the software gets more reliable. {note}"
+    return Chart(title, _time_title(units), "Failures", [*fitted, steps], caption)
 
 
-def _banded(name: str, curve: dict[str, Any], units: Units, factor: float = 1) -> Series:
-    low, median, high = ([y and y * factor for y in curve[line]] for line in ("low", "median", "high"))
-    return Series(name, [x / units.factor for x in curve["x"]], median, low=low, high=high)
+def reliability(curves: Lines, units: Units) -> Chart:
+    series = [_banded("Reliability", curves["reliability"], units, 100)]
+    caption = f"The chance of running this long from now without a failure. {_BAND}"
+    return Chart(
+        "Reliability", f"Length of the run ({units.name})", "Chance of no failure (%)", series, caption
+    )
+
+
+def track_record(rows: list[Lines], units: Units) -> Chart:
+    columns = {name: [row[name] for row in rows] for name in ("at", "low", "median", "high", "happened")}
+    x, cross = _times(columns["at"], units), {"marker": {"symbol": "x", "size": 10}}
+    series = [
+        Series("Forecast", x, columns["median"], "points", low=columns["low"], high=columns["high"]),
+        Series("What happened", x, columns["happened"], "points", "second", plotly=cross),
+    ]
+    caption = "Each forecast knew only the testing before it. Whiskers show the 90 % range."
+    return Chart(
+        "Earlier forecasts", f"Made after ({units.name})", "Failures in the next stretch", series, caption
+    )
+
+
+def _scaled(values: list[Any], factor: float) -> list[float | None]:
+    return [value and value * factor for value in values]
+
+
+def _times(values: list[Any], units: Units) -> list[float | None]:
+    return _scaled(values, 1 / units.factor)
+
+
+def _banded(name: str, curve: Lines, units: Units, factor: float = 1) -> Series:
+    low, median, high = (_scaled(curve[line], factor) for line in ("low", "median", "high"))
+    return Series(name, _times(curve["x"], units), median, low=low, high=high)
 
 
 def _time_title(units: Units) -> str:
     return f"Testing so far ({units.name})"
 
 
-def cumulative(data: FailureData, units: Units, curves: dict[str, Any] | None) -> Chart:
-    times = np.concatenate([[0], data.at, [data.end]]) / units.factor
-    seen = np.concatenate([[0], np.cumsum(data.counts), [data.failures]]).astype(int)
-    observed = Series("Observed", _thinned(times), _thinned(seen), "steps", "ink")
-    fitted = [_banded("Fitted and forecast", curves["cumulative"], units)] if curves else []
-    caption = f"The curve flattens as the software gets more reliable. {_BAND if curves else ''}"
-    return Chart("Failures so far", _time_title(units), "Failures", [*fitted, observed], caption)
-
-
-def _intensity(data: FailureData, units: Units, curves: dict[str, Any], objective: float | None) -> Chart:
-    marks = np.unique(np.append(data.at[data.at > 0], data.end))
-    edges = np.append(
-        0, marks[:: -max(5 if data.kind == "times" else 1, marks.size // _INTENSITY_GROUPS)][::-1]
-    )
-    counts = np.bincount(np.searchsorted(edges[1:], data.at), data.counts, edges.size - 1)
-    middles, rates = (edges[1:] + edges[:-1]) / 2 / units.factor, counts / np.diff(edges) * units.factor
-    fitted = _banded("Fitted and forecast", curves["intensity"], units, units.factor)
-    series = [fitted, Series("Observed", middles.tolist(), rates.tolist(), "points", "ink")]
+def _intensity(curves: Lines, units: Units, objective: float | None) -> Chart:
+    seen = curves["observed"]["intensity"]
+    fitted = _banded("Estimate and forecast", curves["intensity"], units, units.factor)
+    series = [
+        fitted,
+        Series("Observed", _times(seen["x"], units), _scaled(seen["y"], units.factor), "points", "ink"),
+    ]
     if objective:
         series.append(
             Series("Objective", fitted.x, [objective * units.factor] * len(fitted.x), "dashed", "good")
@@ -71,31 +134,39 @@ def _intensity(data: FailureData, units: Units, curves: dict[str, Any], objectiv
     )
 
 
-def _reliability(units: Units, curves: dict[str, Any]) -> Chart:
-    series = [_banded("Reliability", curves["reliability"], units, 100)]
-    caption = f"The chance of running this long from now without a failure. {_BAND}"
-    return Chart(
-        "Reliability", f"Length of the run ({units.name})", "Chance of no failure (%)", series, caption
-    )
-
-
-def _gaps(data: FailureData, units: Units) -> Chart:
-    if data.kind == "counts":
-        bars = Series("Failures", _thinned(data.at / units.factor), _thinned(data.counts), "bars")
+def _rows(kind: str, rows: Lines, units: Units, smoothed: list[float | None] | None = None) -> Chart:
+    x = _times(rows["x"], units) if kind == "counts" else rows["x"]
+    smooth = [Series("Smoothed", x, smoothed, "line", "second")] if smoothed else []
+    if kind == "counts":
+        series = [Series("Failures", x, rows["y"], "bars"), *smooth]
         return Chart(
-            "Failures in each interval", _time_title(units), "Failures", [bars], "Falling bars mean growth."
+            "Failures in each interval", _time_title(units), "Failures", series, "Falling bars mean growth."
         )
-    points = Series("Gap", _thinned(np.cumsum(data.counts)), _thinned(data.gaps / units.factor), "points")
+    series = [Series("Gap", x, _times(rows["y"], units), "points"), *smooth]
     caption = "Longer gaps mean that the software is getting more reliable."
-    return Chart("Time between failures", "Failure number", f"Gap ({units.name})", [points], caption)
+    return Chart("Time between failures", "Failure number", f"Gap ({units.name})", series, caption)
 
 
-def _trend(data: FailureData, units: Units) -> Chart:
-    times = _thinned(data.at / units.factor)
-    series = [
-        Series("Laplace factor", times, _thinned(laplace_series(data))),
+def _trends(kind: str, lines: Lines, units: Units) -> list[Chart]:
+    times = _times(lines["time"], units)
+    laplace = [
+        Series("Laplace factor", times, lines["laplace"]),
         Series("Getting worse above", times, [SIGNIFICANT] * len(times), "dashed", "bad"),
         Series("Improving below", times, [-SIGNIFICANT] * len(times), "dashed", "good"),
     ]
+    if kind == "times":
+        y_title, factor, reading = f"Mean gap so far ({units.name})", 1 / units.factor, "rises"
+    else:
+        y_title, factor, reading = f"Mean {units.rate_name} so far", units.factor, "falls"
+    mean = [Series("Running mean", times, _scaled(lines["running_mean"], factor))]
     caption = "Between the dashed lines, any change in the failure rate could be chance."
-    return Chart("Trend", _time_title(units), "Laplace factor", series, caption)
+    return [
+        Chart("Trend", _time_title(units), "Laplace factor", laplace, caption),
+        Chart(
+            "Running mean",
+            _time_title(units),
+            y_title,
+            mean,
+            f"It {reading} as the software gets more reliable.",
+        ),
+    ]

@@ -6,8 +6,6 @@ from apps.core.forms import GridWidget, errors_shown_on
 from apps.core.validators import positive
 from apps.projects.models import Release
 from apps.projects.scoped_forms import ScopedForm, ScopedModelForm
-from apps.reliability.engine.models import MODELS
-from apps.reliability.engine.settings import FEWEST_DRAWS, MOST_DRAWS, Settings
 from apps.reliability.models import Dataset
 from apps.reliability.reading import FORMS, Reading, ReadOptions, read_failures
 from apps.reliability.reading.reader import LIMITS, typed_table
@@ -166,26 +164,3 @@ class ObjectiveForm(ScopedForm):
     def objective(self) -> float | None:
         failures: float | None = self.cleaned_data["failures"]
         return failures and failures / self.cleaned_data["exposure"] / self.units.factor
-
-
-class SettingsForm(ScopedForm):
-    models = forms.MultipleChoiceField(
-        choices=[(name, model.title) for name, model in MODELS.items()],
-        required=False,
-        widget=forms.CheckboxSelectMultiple,
-        help_text="Tick none to fit them all.",
-    )
-    horizon = forms.FloatField(
-        required=False, validators=[positive], help_text="By default, a fifth of the record."
-    )
-    draws = forms.IntegerField(
-        label="Monte Carlo draws", min_value=FEWEST_DRAWS, max_value=MOST_DRAWS, initial=Settings.draws
-    )
-    seed = forms.IntegerField(
-        min_value=0, initial=Settings.seed, help_text="The same seed gives the same intervals."
-    )
-
-    def __init__(self, *args: Any, dataset: Dataset, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.initial |= dataset.options
-        self.fields["horizon"].label = f"Forecast horizon ({dataset.unit or 'in the unit of the data'})"

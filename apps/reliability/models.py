@@ -108,7 +108,7 @@ class LiveDataset(Dataset):
         FIELD = "field", "The field"
         BOTH = "both", "Testing and the field"
 
-    OPTIONS_IN_UNIT = ("horizon", "range_start", "range_end")
+    OPTIONS_IN_UNIT = ("horizon", "mission", "range_start", "range_end")
 
     dataset = models.OneToOneField(
         Dataset, models.CASCADE, parent_link=True, primary_key=True, related_name="live"

@@ -4,7 +4,7 @@ from apps.projects.scoped_api import ProjectRouter
 from apps.reliability import api
 from apps.reliability.live.api import LiveDatasetViewSet
 from apps.reliability.live.views import LiveDatasetEditView
-from apps.reliability.views import datasets, entry
+from apps.reliability.views import datasets, entry, explore
 
 app_name = "reliability"
 in_project = [
@@ -21,6 +21,11 @@ in_project = [
     path("<int:pk>/delete/", datasets.DatasetDeleteView.as_view(), name="delete"),
     path("<int:pk>/objective/", datasets.ObjectiveView.as_view(), name="objective"),
     path("<int:pk>/settings/", datasets.SettingsView.as_view(), name="settings"),
+    path("<int:pk>/combination/", datasets.CombinationView.as_view(), name="combination"),
+    path("<int:pk>/models/<slug:growth_model>/", datasets.ModelView.as_view(), name="model"),
+    path("<int:pk>/results.<slug:file_format>", datasets.ResultsView.as_view(), name="results"),
+    path("<int:pk>/view/", explore.ExploreView.as_view(), name="view"),
+    path("<int:pk>/view.<slug:file_format>", explore.ViewExportView.as_view(), name="view-export"),
     path("<int:pk>/analyse/", datasets.AnalyseView.as_view(), name="analyse"),
 ]
 urlpatterns = [path("projects/<slug:project>/datasets/", include(in_project))]

@@ -3,17 +3,21 @@
 import json
 import sys
 from argparse import ArgumentParser, Namespace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from apps.core.errors import InputError
-from apps.core.formatting import counted, significant
+from apps.core.formatting import MISSING, counted, significant
 from apps.core.tables.reading import read_file
-from apps.reliability.answer import TREND_LABELS, answer
+from apps.reliability.answer import TREND_LABELS, analysed_length, answer, track_record_sentence
 from apps.reliability.engine.analysis import analyse
+from apps.reliability.engine.selection import check_choice
 from apps.reliability.engine.settings import Settings
+from apps.reliability.engine.transforms import View
 from apps.reliability.reading import FORMS, ReadOptions, open_table, read_failures
 from apps.reliability.reading.reader import LIMITS
+from apps.reliability.tables import estimate_rows, in_rank_order
 from apps.reliability.units import Units
 
 
@@ -30,6 +34,34 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--fit-only", action="store_true", help="leave out draws, ranking by prediction and forecast"
     )
+
+    choice = parser.add_argument_group("what to analyse")
+    choice.add_argument("--range-start", type=float, metavar="T", help="leave out what came before")
+    choice.add_argument("--range-end", type=float, metavar="T", help="leave out what came after")
+    choice.add_argument("--severities", default="", metavar="A,B", help="count only these (default: all)")
+    choice.add_argument("--convert", choices=["times", "counts"], help="analyse the data in this form")
+    choice.add_argument("--interval", type=float, metavar="L", help="interval length for --convert counts")
+
+    models = parser.add_argument_group("each model's estimates", "These show in the JSON.")
+    models.add_argument("--mission", type=float, metavar="T", help="for reliability (default: the mean gap)")
+    models.add_argument(
+        "--fault-reduction",
+        type=float,
+        default=Settings.fault_reduction,
+        metavar="B",
+        help="faults removed for each failure",
+    )
+    models.add_argument(
+        "--next-failures",
+        type=int,
+        default=Settings.next_failures,
+        metavar="K",
+        help="coming failures to time",
+    )
+    models.add_argument(
+        "--group-size", type=int, default=Settings.group_size, metavar="K", help="for the least-squares fit"
+    )
+    models.add_argument("--weights", default="", metavar="A=2,B=1", help="combine these models")
 
     reading = parser.add_argument_group("reading the files", "Needed only where a file leaves it open.")
     reading.add_argument("--end", metavar="T", help="when observation ended, if after the last failure")
@@ -51,20 +83,20 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    settings = Settings(
-        models=tuple(name.strip().lower() for name in arguments.models.split(",") if name.strip()),
-        **{name: getattr(arguments, name) for name in ("objective", "horizon", "draws", "seed", "fit_only")},
-    )
-    options = ReadOptions.from_mapping(vars(arguments))
-    status = 0
+    settings, options = _settings(arguments), ReadOptions.from_mapping(vars(arguments))
+    if arguments.interval is not None and arguments.convert != "counts":
+        raise InputError("--interval goes with --convert counts.")
+    view, status = View(kind=arguments.convert, interval=arguments.interval), 0
     for path in arguments.files:
         try:
             reading = read_failures(open_table(read_file(path, LIMITS), options), options)
+            data = view.converted(reading.data.with_severities(reading.severities), reading.unit)
+            check_choice(data, settings)
         except InputError as error:
             print(f"srel analyse: {path}: {error.for_command()}", file=sys.stderr)
             status = 2
             continue
-        result = analyse(reading.data.with_severities(reading.severities), settings).result
+        result = analyse(data, settings).result
         result["data"]["unit"] = reading.unit or None
         result["warnings"] += reading.notes
         if arguments.json:
@@ -74,10 +106,28 @@ def run(arguments: Namespace) -> int:
     return status
 
 
+def _settings(arguments: Namespace) -> Settings:
+    weights = {}
+    for pair in _listed(arguments.weights.lower()):
+        name, _, weight = pair.partition("=")
+        try:
+            weights[name.strip()] = float(weight)
+        except ValueError:
+            message = f"{pair!r} is not a model and its weight, such as weibull=2."
+            raise InputError(message, field="weights") from None
+    lists = {"models": _listed(arguments.models.lower()), "severities": _listed(arguments.severities)}
+    given = vars(arguments) | lists | {"weights": weights}
+    return Settings(**{field.name: given[field.name] for field in fields(Settings)})
+
+
+def _listed(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(",") if name.strip())
+
+
 def _as_text(result: dict[str, Any], units: Units) -> str:
     data, trend = result["data"], result["trend"]
     lines = [
-        f"{counted(data['failures'], 'failure')} in {units.duration(data['end'])}. "
+        f"{counted(data['failures'], 'failure')} in {units.duration(analysed_length(result))}. "
         f"Trend: {TREND_LABELS[trend['verdict']].lower()} (Laplace factor {significant(trend['laplace'])})."
     ]
     if result["settings"]["fit_only"]:
@@ -85,10 +135,18 @@ def _as_text(result: dict[str, Any], units: Units) -> str:
     else:
         words = answer(result, units)
         lines += [words.headline, *words.details]
-    lines += ["", f"{'Model':<20}{'AIC':>10}{'Total failures':>16}  Present intensity"]
-    for entry in result["models"]:
-        outcome = entry["reason"] or units.rate(entry["intensity"])
-        lines.append(
-            f"{entry['model']:<20}{significant(entry['aic'], 5):>10}{significant(entry['total_failures']):>16}  {outcome}"
-        )
+        if result["track_record"]:
+            lines.append(track_record_sentence(result["track_record"]))
+    lines += ["", f"{'Rank':>4}  {'Model':<20}{'AIC':>10}{'Total failures':>16}  Present intensity"]
+    for entry in in_rank_order(result["models"]):
+        figures = f"{significant(entry['aic'], 5):>10}{significant(entry['total_failures']):>16}"
+        rate = None if entry["intensity"] is None else f"{units.rate(entry['intensity'])}."
+        outcome = " ".join(filter(None, [rate, entry["reason"]]))
+        lines.append(f"{entry['rank'] or MISSING:>4}  {entry['model']:<20}{figures}  {outcome}")
+    if result["combination"] and result["combination"]["estimates"]:
+        lines += ["", "The combination:"]
+        for row in estimate_rows(result["combination"]["estimates"], result, units):
+            lines.append(
+                f"  {row.label} ({row.unit}): {row.value}" + (row.range and f"; 90 % range: {row.range}")
+            )
     return "\n".join(lines)

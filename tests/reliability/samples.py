@@ -17,6 +17,9 @@ def make_dataset(project, times=GROWING, end=None, **fields):
     return create_dataset(Dataset(project=project, stored_data=stored, **fields), None)
 
 
+URL_VALUES = {"growth_model": "goel-okumoto"}
+
+
 def populate(cast):
     make_dataset(
         cast.project,

@@ -15,6 +15,7 @@ from apps.reliability.engine.estimates import mission_time
 from apps.reliability.engine.headline import headline
 from apps.reliability.engine.least_squares import least_squares
 from apps.reliability.engine.models import MODELS
+from apps.reliability.engine.observed import observed, trend_series
 from apps.reliability.engine.outlook import Outlook
 from apps.reliability.engine.prequential import rank
 from apps.reliability.engine.selection import select
@@ -25,8 +26,8 @@ RESULT_FORMAT = 1
 ENOUGH_FAILURES, ENOUGH_INTERVALS = 20, 5
 _MODEL_PARTS = 4
 _NO_GROWTH = {
-    "stable": "The data show no significant reliability growth, so they cannot tell when an objective will be met.",
-    "decay": "Failures are coming faster, not slower, so the data cannot tell when an objective will be met.",
+    "stable": "The data show no significant reliability growth",
+    "decay": "Failures are coming faster, not slower",
 }
 
 
@@ -48,8 +49,7 @@ def analyse(
 
 
 def plan(data: FailureData, settings: Settings) -> list[str]:
-    """The names of the parts. Raises InputError where the settings do not suit the data."""
-    select(data, settings)
+    """The names of the parts."""
     parts = list(_model_parts(settings))
     if settings.fit_only:
         return parts
@@ -86,17 +86,22 @@ def assemble(data: FailureData, settings: Settings, parts: dict[str, Any]) -> An
         "models": entries,
         "least_squares": least_squares(data, settings.group_size),
         "combination": parts.get("combination"),
-        **dict.fromkeys(("forecast", "present", "objective", "track_record")),
+        **dict.fromkeys(("forecast", "present", "objective", "track_record", "trend_series")),
     }
-    result["warnings"] = _warnings(data, result["trend"]["verdict"])
     ahead = parts.get("forecast")
-    if not ahead:
+    result |= ahead["result"] if ahead else {}
+    result["warnings"] = _warnings(data, result)
+    if settings.fit_only:
         return Analysed(result)
-    curves = ahead["curves"] | {
+    result["trend_series"] = trend_series(data, start)
+    curves = {"observed": observed(data, start)} if data.failures and data.end > 0 else {}
+    if not ahead:
+        return Analysed(result, None, curves or None)
+    curves |= ahead["curves"] | {
         "model_times": (start + curve_times(data, settings)).tolist(),
         "models": {name: item["charts"] for name, item in appraised.items() if item["charts"]},
     }
-    return Analysed(result | ahead["result"], Outlook.from_json(ahead["outlook"]), curves)
+    return Analysed(result, Outlook.from_json(ahead["outlook"]), curves)
 
 
 def _model_parts(settings: Settings) -> dict[str, list[str]]:
@@ -106,12 +111,19 @@ def _model_parts(settings: Settings) -> dict[str, list[str]]:
     return {f"models-{number + 1}": names[number::count] for number in range(count)}
 
 
-def _warnings(data: FailureData, verdict: str) -> list[str]:
+def _warnings(data: FailureData, result: dict[str, Any]) -> list[str]:
     if data.failures < FEWEST_FAILURES:
         return [
             f"There are too few failures to fit a model: it takes {FEWEST_FAILURES}, and {ENOUGH_FAILURES} to be useful."
         ]
-    warnings = [_NO_GROWTH[verdict]] if verdict in _NO_GROWTH else []
+    warnings = []
+    if no_growth := _NO_GROWTH.get(result["trend"]["verdict"]):
+        met = result["objective"] and result["objective"]["verdict"] == "met"
+        warnings.append(
+            f"{no_growth}."
+            if met
+            else f"{no_growth}, so the record cannot tell when an objective will be met."
+        )
     if data.failures < ENOUGH_FAILURES:
         warnings.append(f"With fewer than {ENOUGH_FAILURES} failures, every estimate is rough.")
     elif data.at.size < ENOUGH_INTERVALS:

@@ -6,8 +6,8 @@ import numpy as np
 
 from apps.core.errors import InputError
 from apps.core.formatting import exact
-from apps.reliability.engine.data import FailureData
-from apps.reliability.engine.settings import Settings
+from apps.reliability.engine.data import FailureData, Severities
+from apps.reliability.engine.settings import MOST_SEVERITIES, Settings
 
 
 @dataclass(frozen=True)
@@ -19,30 +19,41 @@ class Selection:
 
 
 def select(data: FailureData, settings: Settings) -> Selection:
+    """A range that holds nothing gives an empty record: a change point at the present has no data yet."""
     if settings.severities:
         data = _of_severities(data, settings.severities)
-    start = settings.range_start or 0.0
     end = min(settings.range_end or data.end, data.end)
+    start = min(settings.range_start or 0.0, end)
     if start == 0 and end == data.end:
         return Selection(data, 0.0)
-    if start >= end:
-        message = f"The range starts at {exact(start)}, but the data end at {exact(data.end)}."
-        raise InputError(message, field="range_start")
     if data.kind == "times":
         inside = (data.at <= end) & ((data.at > start) | (start == 0))
         return Selection(FailureData.from_times(data.at[inside] - start, end - start), start)
     # An interval cannot be split, so the range shrinks to the whole intervals inside it.
-    starts, slack = np.append(0, data.at[:-1]), 1e-12 * data.end
+    starts, slack = data.at - data.gaps, 1e-12 * data.end
     inside = (starts >= start - slack) & (data.at <= end + slack)
-    if not inside.any():
-        raise InputError("The range holds no whole interval of these data.", field="range_start")
-    start = float(starts[inside][0])
+    start = float(starts[inside][0]) if inside.any() else start
     return Selection(FailureData.from_counts(data.at[inside] - start, data.counts[inside]), start)
 
 
+def check_choice(data: FailureData, settings: Settings) -> None:
+    """Refuses a range or a severity that these data do not have, as the user enters it."""
+    known = severity_names(data.severities)
+    for name in settings.severities:
+        if name not in known:
+            there_are = f"They have {', '.join(known)}." if known else "They give no severities."
+            raise InputError(f"These data have no severity {name!r}. {there_are}", field="severities")
+    if data.end > 0 and select(data, settings).data.end <= 0:
+        holds = "no time" if data.kind == "times" else "no whole interval"
+        message = f"The range holds {holds} of these data, which run from 0 to {exact(data.end)}."
+        raise InputError(message, field="range_start" if settings.range_start else "range_end")
+
+
+def severity_names(severities: Severities) -> list[str]:
+    return sorted({name for row in severities for name in row if name})[:MOST_SEVERITIES]
+
+
 def _of_severities(data: FailureData, wanted: tuple[str, ...]) -> FailureData:
-    if data.failures and not any(data.severities):
-        raise InputError("These data give no severities to choose from.", field="severities")
     counts = np.zeros(data.at.size)
     counts[: len(data.severities)] = [
         sum(row.get(name, 0) for name in set(wanted)) for row in data.severities

@@ -1,4 +1,4 @@
-"""The Laplace test: do failures crowd toward the start of the record, or toward its end?"""
+"""Trend tests: do failures crowd toward the start of the record, or toward its end?"""
 
 from typing import Any
 
@@ -23,6 +23,12 @@ def laplace_series(data: FailureData) -> Array:
         variance[:1] = np.nan
         seen = np.cumsum(data.counts)
         return np.asarray((np.cumsum(data.counts * middles) - seen * at / 2) / np.sqrt(seen * variance))
+
+
+def running_mean(data: FailureData) -> Array:
+    """The mean gap so far, which rises with growth; for counts, the mean failure rate so far, which falls."""
+    seen = np.cumsum(data.counts)
+    return data.at / seen if data.kind == "times" else seen / data.at
 
 
 def laplace(data: FailureData) -> float | None:

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from apps.core.downloads import table_download
-from apps.core.formatting import significant
 from apps.projects.models import Role
 from apps.projects.scoped_views import (
     ProjectDeleteView,
@@ -16,13 +15,17 @@ from apps.projects.scoped_views import (
     ProjectPage,
     ProjectView,
 )
-from apps.reliability import charts, services
-from apps.reliability.answer import TREND_LABELS, answer
-from apps.reliability.forms import DatasetForm, ObjectiveForm, SettingsForm
+from apps.reliability import charts, services, tables
+from apps.reliability.analysis_forms import CombinationForm, SettingsForm
+from apps.reliability.answer import TREND_LABELS, analysed_length, answer, track_record_sentence
+from apps.reliability.exports import results_download
+from apps.reliability.forms import DatasetForm, ObjectiveForm
 from apps.reliability.models import Analysis, Dataset
 from apps.reliability.rows import as_export
 from apps.reliability.summaries import summarise
-from apps.reliability.units import Units, span
+from apps.reliability.units import Units
+
+_LEADERS = 3  # the models that the comparison charts show
 
 
 class DatasetListView(ProjectPage):
@@ -48,27 +51,52 @@ class DatasetView(ProjectDetailView[Dataset]):
 
 
 def _analysis_context(analysis: Analysis, units: Units) -> dict[str, Any]:
-    result = analysis.result
-    return {
+    result, curves = analysis.result, analysis.curves
+    context = {
+        "result": result,
+        "units": units,
         "answer": answer(result, units),
-        "length": units.duration(result["data"]["end"]),
+        "length": units.duration(analysed_length(result)),
         "trend": TREND_LABELS[result["trend"]["verdict"]],
-        "charts": charts.for_analysis(analysis, units),
-        "models": [_model_row(entry, units) for entry in result["models"]],
+        "record_charts": charts.of_record(result, curves, units) if curves else [],
+    }
+    if not curves or result["forecast"] is None:
+        return context
+    models = tables.model_rows(result, units)
+    leaders = [row["model"] for row in models if row["model"] in curves["models"]][:_LEADERS]
+    return context | {
+        "forecast_charts": charts.of_forecast(result, curves, units),
+        "reliability_chart": charts.reliability(curves, units),
+        "track_record": track_record_sentence(result["track_record"]),
+        "track_chart": result["track_record"] and charts.track_record(result["track_record"], units),
+        "models": models,
+        "model_charts": charts.of_models(leaders, curves, units),
+        "least_squares": tables.least_squares_rows(result, units),
+        "combination": result["combination"] and tables.combination(result, units),
     }
 
 
-def _model_row(entry: dict[str, Any], units: Units) -> dict[str, Any]:
-    row = entry | {
-        "parameters": ", ".join(
-            f"{name} = {significant(value)}" for name, value in entry["parameters"].items()
+class ModelView(ProjectDetailView[Dataset]):
+    """All that one model says."""
+
+    model = Dataset
+    template_name = "reliability/model.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        name, units, analysis = self.kwargs["growth_model"], self.object.units, self.object.latest_analysis()
+        entries = analysis.result["models"] if analysis else []
+        entry = next((entry for entry in entries if entry["model"] == name), None)
+        if analysis is None or entry is None:
+            raise Http404
+        curves = analysis.curves or {}
+        return super().get_context_data(
+            analysis=analysis,
+            entry=entry,
+            units=units,
+            estimates=tables.estimate_rows(entry["estimates"], analysis.result, units),
+            charts=charts.of_models([name], curves, units) if name in curves.get("models", ()) else [],
+            **kwargs,
         )
-    }
-    if entry["status"] == "ok":
-        row["rate"] = entry["intensity"] * units.factor
-        row["rate_range"] = span(entry["estimates"]["intensity"], units.factor)
-        row["total_range"] = span(entry["estimates"]["total_failures"])
-    return row
 
 
 class DatasetEditView(ProjectEditView):
@@ -116,10 +144,24 @@ class ObjectiveView(DatasetFormView):
 
 class SettingsView(DatasetFormView):
     form_class = SettingsForm
+    template_name = "reliability/settings.html"
     title = "Analysis settings"
 
     def save(self, form: SettingsForm) -> str:
-        return self.change(options=form.cleaned_data)
+        return self.change(options=form.options())
+
+
+class CombinationView(DatasetFormView):
+    form_class = CombinationForm
+    template_name = "reliability/settings.html"
+    title = "Combine models"
+    introduction = (
+        "Give a weight to each model that you trust; they need not add up to 1. Leave all empty for no "
+        "combination. The forecast at the top of the page does not depend on it."
+    )
+
+    def save(self, form: CombinationForm) -> str:
+        return self.change(options=self.dataset.options | {"weights": form.weights()})
 
 
 class AnalyseView(ProjectView):
@@ -137,3 +179,10 @@ class ExportView(ProjectView):
     def get(self, request: HttpRequest, pk: int, file_format: str) -> HttpResponse:
         dataset = self.get_object()
         return table_download(dataset.name, file_format, [as_export(dataset)])
+
+
+class ResultsView(ProjectView):
+    model = Dataset
+
+    def get(self, request: HttpRequest, pk: int, file_format: str) -> HttpResponse:
+        return results_download(self.get_object(), file_format)

@@ -17,6 +17,7 @@ from apps.projects.models import Role, Upload
 from apps.projects.scoped_views import ProjectFormView, ProjectPage
 from apps.projects.services import discard_upload, stage_upload
 from apps.reliability import charts, services
+from apps.reliability.engine import observed
 from apps.reliability.forms import PreviewForm, RowsForm, SourceForm
 from apps.reliability.models import Dataset
 from apps.reliability.reading import FORMS, Reading, ReadOptions, open_table, read_failures
@@ -122,7 +123,7 @@ def _summary(table: Table | None, reading: Reading | None) -> dict[str, Any]:
         "length": f"{reading.data.end:,.10g} {units.name}",
         "read_as": FORMS[reading.layout.form].lower(),
         "column": table.label(reading.layout.column),
-        "chart": charts.cumulative(reading.data, units, None),
+        "chart": charts.cumulative(observed.cumulative(reading.data), units),
     }
 
 
