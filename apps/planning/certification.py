@@ -12,7 +12,7 @@ from apps.planning.formulas.objectives import convert_intensity
 from apps.planning.models import Demonstration, Objective, Scope
 from apps.projects.models import Component, Release
 from apps.reliability.engine.data import FailureData
-from apps.reliability.engine.selection import select
+from apps.reliability.engine.selection import check_choice, select
 from apps.reliability.engine.settings import Settings
 from apps.reliability.live.queries import why_behind
 from apps.reliability.models import Dataset
@@ -112,6 +112,7 @@ def _from_dataset(test: Demonstration, dataset: Dataset) -> FailureData:
     if start and start == whole.end:  # the test is about to begin
         return FailureData.from_times([])
     try:
+        check_choice(whole, Settings(range_start=start))
         data = select(whole, Settings(range_start=start, severities=analysed.severities)).data
     except InputError as error:
         raise InputError(error.message, field="counted_from") from error

@@ -12,11 +12,12 @@ GROWING = (-100 * np.log1p(-(np.arange(69) + 0.5) / 80)).round(2).tolist()
 
 
 def make_dataset(project, times=GROWING, end=None, **fields):
-    fields = {"name": "System test", "unit": "hours", "options": {"draws": 100}} | fields
+    fields = {"name": "System test", "unit": "hours", "options": dict(QUICK)} | fields
     stored = FailureData.from_times(times, end).to_json()
     return create_dataset(Dataset(project=project, stored_data=stored, **fields), None)
 
 
+QUICK = {"draws": 100, "models": ["goel-okumoto", "musa-okumoto"]}
 URL_VALUES = {"growth_model": "goel-okumoto"}
 
 

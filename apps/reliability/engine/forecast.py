@@ -29,12 +29,9 @@ class Constants:
     """Chosen on real records by `python -m benchmarks forecast`, which validates the choice system by system."""
 
     smooth_odds: float = 0.3  # of each smooth account against each rough one, before the record is seen
-    drift: float = (
-        0.25  # growth to come that a rough record does not show yet, as a log for each record's length
-    )
-    fatigue: float = 2.0  # how soon the growth of a rough record slows
+    fatigue: float = 0.5  # how soon the growth of a rough record slows
     memory: float = 0.5  # how much of the present swing lasts, as a share of what the account itself expects
-    spread: float = 0.8  # the size of swings and bursts to come, as a share of those seen
+    spread: float = 1.0  # the size of swings and bursts to come, as a share of those seen
 
 
 @dataclass(frozen=True)
@@ -52,8 +49,8 @@ def forecast(
     start: float = 0.0,
 ) -> Forecast:
     """`start` is where the data begin on the clock of the whole record."""
-    pick, *rest = uniforms(rng, 4, draws)
-    level_luck, slope_luck, drift_luck = ndtri(rest)
+    pick, *rest = uniforms(rng, 3, draws)
+    level_luck, slope_luck = ndtri(rest)
     weights = softmax(smoothed.evidence + SMOOTH * np.log(constants.smooth_odds))
     account = np.searchsorted(np.cumsum(weights)[:-1], pick)
 
@@ -72,14 +69,15 @@ def forecast(
     mean, covariance = smoothed.mean @ reading.T, reading @ smoothed.covariance @ reading.T
     variance = np.maximum(np.diagonal(covariance, axis1=1, axis2=2), 1e-12)
     deviation = np.sqrt(variance[:, :-1] + (constants.spread**2 * to_come)[:, None])
-    # Bursts and swings add failures on balance; half of that excess takes the typical rate toward the mean.
-    levels = (mean[:, :-1] + roughness[:, None] ** 2 / 4)[account] + deviation[account] * level_luck[:, None]
+    # Bursts add failures on balance, so the rate to expect lies above that of a typical slice.
+    typical = mean[:, :-1] + BURSTS[:, None] ** 2 / 2
+    levels = typical[account] + deviation[account] * level_luck[:, None]
     linked = covariance[:, -1, -2] / deviation[:, -1]
     apart = np.sqrt(np.maximum(variance[:, -1] - linked**2, 0))
     decay = -(mean[account, -1] + linked[account] * level_luck + apart[account] * slope_luck)
 
     # In real testing a rise does not last, and a fall slows.
-    decay = np.where(SMOOTH[account], decay, np.maximum(decay, 0) + constants.drift * (1 + drift_luck))
+    decay = np.where(SMOOTH[account], decay, np.maximum(decay, 0))
     slowing = np.maximum(SLOWS[account] | (decay < 0), constants.fatigue * roughness[account] * np.abs(decay))
     history = np.exp(levels) / data.end
     outlook = Outlook(

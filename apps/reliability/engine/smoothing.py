@@ -29,8 +29,8 @@ class Trend:
 
 _NONE = (0, 0, 0)
 _STEADY = Trend((-0.4, 0, 0), ((0.5, 0, 0), _NONE))
-_POWER = Trend((0, -0.7, 0), ((0, 0.5, 0), _NONE), slows=True)
-_HUMP = Trend((-3, 1, 0), ((1.5, 0, 0), (-2, 0.7, 0)))
+_POWER = Trend((0, -0.8, 0), ((0, 0.3, 0), _NONE), slows=True)
+_HUMP = Trend((-4, 1.5, 0), ((1.2, 0, 0), (-1.5, 0.5, 0)))
 _BELL = Trend((0, 0.8, -2.5), ((0, 0, 1.3), (-0.5, 0.4, -0.5)))
 _EXPONENTIAL = Trend((-2.5, 0, 0), ((2.5, 0, 0), _NONE))
 _STEEP = Trend((-10, 0.3, 0), ((6, 0, 0), (0, 0.5, 0)))
@@ -41,7 +41,7 @@ _ACCOUNTS = [
     *(
         (trend, swings, bursts)
         for trend in (_STEADY, _POWER, _HUMP, _BELL)
-        for swings in (0.25, 0.5, 1.0)
+        for swings in (0.15, 0.35, 0.7)
         for bursts in (0.1, 0.4, 0.8)
     ),
     *((trend, 0.03, 0.03) for trend in (_STEADY, _POWER, _HUMP, _BELL, _EXPONENTIAL, _STEEP)),
