@@ -181,6 +181,7 @@ def test_the_team_takes_over_from_a_deactivated_lead(panel, api):
     User.objects.filter(pk=panel.lead.pk).update(is_active=False)
     assert api(panel.ann).patch(panel.api(), {"lead": "viewer"}).status_code == 403
     assert api(panel.teammate).patch(panel.api(), {"lead": "member"}).json()["role"] == "lead"
+    assert "deactivated" in api(panel.teammate).patch(panel.api(), {"lead": "manager"}).json()["lead"][0]
 
 
 def test_actions_follow_who_takes_part(panel, api):

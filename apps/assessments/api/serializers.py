@@ -62,7 +62,9 @@ class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
     lead = serializers.CharField(source="lead.username", required=False, help_text="You, by default.")
     team = NamesField("username", lifecycle.MOST_PEOPLE)
     respondents = NamesField("username", lifecycle.MOST_PEOPLE)
-    role = serializers.ChoiceField(Role.choices, read_only=True, help_text="Yours.")
+    role = serializers.ChoiceField(
+        Role.choices, read_only=True, allow_null=True, help_text="Yours; null once you have left."
+    )
     previous: Any = serializers.PrimaryKeyRelatedField(read_only=True, allow_null=True)
     finalised_at = serializers.DateTimeField(read_only=True, allow_null=True)
 

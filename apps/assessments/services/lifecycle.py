@@ -86,6 +86,8 @@ def _set_people(assessment: Assessment, people: People, by: User | None) -> None
     """Whoever is added by someone else hears of it by mail."""
     roles = people.roles()
     present = Participant.objects.filter(assessment=assessment)
+    if not people.lead.is_active and not present.filter(user=people.lead, role=Role.LEAD).exists():
+        raise InputError(f"The account of {people.lead} is deactivated.", field="lead")
     informed = set(present.values_list("user", flat=True))
     present.delete()
     Participant.objects.bulk_create(
