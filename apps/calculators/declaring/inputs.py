@@ -1,5 +1,6 @@
 """The inputs that hold one value. Each checks a JSON value, and reads and writes what a person types."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -14,6 +15,7 @@ from apps.core.tables.sheet import quoted
 # Within these, the products and quotients of a few inputs stay far inside what a float can hold.
 LARGEST, SMALLEST = 1e15, 1e-15
 LONGEST_CELL = 100
+UNSTORABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")  # control characters and lone surrogates
 
 
 class Refusal(ValueError):
@@ -195,7 +197,7 @@ class Text(Input):
         if isinstance(value, int) and not isinstance(value, bool) and abs(value) <= LARGEST:
             value = str(value)  # nodes and requirements are often named by number
         text = " ".join(value.split()) if isinstance(value, str) else ""
-        if not 0 < len(text) <= self.longest or not text.isprintable():
+        if not 0 < len(text) <= self.longest or UNSTORABLE.search(text):
             raise Refusal(f"enter {self.allowed()}.")
         return text
 

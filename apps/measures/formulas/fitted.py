@@ -149,21 +149,20 @@ def fit(inputs: dict[str, Any], *, with_bounds: bool = False) -> Standing:
 
 def _standing_of(entry: dict[str, Any], failures: int, note: str) -> Standing:
     parameters, total = entry["parameters"], entry["total_failures"]
-    bounds = {
-        name: (found["low"], found["high"]) for name, found in (entry.get("intervals") or {}).items() if found
-    }
     initial = parameters["N"] * parameters["phi"] if "N" in parameters else parameters.get("lambda0")
-    low, high = (
-        None if x is None else max(0.0, x - failures) for x in bounds.get("total_failures", (None, None))
-    )
+
+    def bounds(name: str) -> Bounds:
+        estimate = (entry["estimates"] or {}).get(name, {})
+        return estimate.get("low"), estimate.get("high")
+
     return Standing(
         intensity=entry["intensity"],
         initial=initial if entry["status"] == "ok" else entry["intensity"],
         remaining=None if total is None else max(0.0, total - failures),
         decay=parameters.get("theta"),
         failures=failures,
-        intensity_bounds=bounds.get("intensity", (None, None)),
-        remaining_bounds=(low, high),
+        intensity_bounds=bounds("intensity"),
+        remaining_bounds=bounds("remaining_failures"),
         ks=entry["ks"],
         note=note or None,
     )
