@@ -105,7 +105,7 @@ class CatalogueView(ProjectPage):
             }
             for category in CATEGORIES
         ]
-        return super().get_context_data(sections=sections, only_filled=only_filled)
+        return super().get_context_data(categories=sections, only_filled=only_filled)
 
 
 class TrendView(ProjectPage):
