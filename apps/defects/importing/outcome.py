@@ -64,7 +64,7 @@ def details(outcome: dict[str, Any]) -> list[str]:
     sentences = []
     if outcome["first_opened"]:
         sentences.append(
-            f"They were opened from {outcome['first_opened'][:10]} to {outcome['last_opened'][:10]}."
+            f"The defects were opened from {outcome['first_opened'][:10]} to {outcome['last_opened'][:10]}."
         )
     if outcome["skipped_as"]:
         reasons = ", ".join(f"{entry['reason']} ({entry['rows']:,})" for entry in outcome["skipped_as"])

@@ -52,8 +52,8 @@ def column_controls(table: Table, options: Options) -> dict[str, list[Control]]:
         chosen = options.columns.get(name)
         chosen = chosen and table.heading_named(chosen)
         used = usual.get(name, []) if chosen is None else list(filter(None, [chosen]))
-        automatic = ", else ".join(usual.get(name, ["none"])[:3])
-        choices = [("", f"Automatic: {automatic}"), (CHOSEN, "Leave out"), *headings]
+        automatic = ", else ".join(usual.get(name, ["None"])[:3])
+        choices = [("", f"{automatic} (automatic)"), (CHOSEN, "Leave out"), *headings]
         control = Control(f"column:{name}", label, _example(table, used), choices, chosen)
         groups["columns" if name in usual or chosen or name in _ALWAYS_SHOWN else "other_columns"].append(
             control
@@ -87,8 +87,8 @@ def _value_control(name: str, value: Value, catalogue: Catalogue) -> Control:
     meanings = catalogue.meanings(name)
     if value.chosen and value.chosen not in meanings:
         meanings.append(value.chosen)
-    new = " (new)" if value.guess and value.guess not in meanings and name != "status" else ""
-    choices = [("", f"Automatic: {_in_words(name, value.guess or '')}{new}")]
+    new = ", new" if value.guess and value.guess not in meanings and name != "status" else ""
+    choices = [("", f"{_in_words(name, value.guess or '')} (automatic{new})")]
     choices += [(CHOSEN + meaning, _in_words(name, meaning)) for meaning in ("", *meanings)]
     return Control(
         f"value:{name}:{name_key(value.text)}",

@@ -72,6 +72,10 @@ class PreviewView(ProjectPage):
             if "start" in form.data and form.is_valid():
                 return redirect(start_import(upload, options, self.user).page)
             self.look_ahead(self.open(upload, form, options), form, options, context)
+        if "key_prefix" not in form.data:
+            del form.fields[
+                "key_prefix"
+            ]  # sent back empty, it would replace the one that the project remembers
         return self.render_to_response(self.get_context_data(**context))
 
     def open(self, upload: Upload, form: ReadingForm, options: Options) -> Table:

@@ -10,7 +10,7 @@ from apps.jobs.registry import KINDS, Queue
 from apps.jobs.running import run_job
 from apps.jobs.services import cancel
 from apps.projects.models import Upload
-from tests.defects.importing.samples import JIRA, counts
+from tests.defects.importing.samples import JIRA, counts, import_into
 
 START = "/projects/apollo/defect-imports/"
 IMPORTS = f"/api/v1{START}"
@@ -87,6 +87,14 @@ def test_the_preview_asks_what_the_file_leaves_open(browser, upload, content, qu
     page = browser.get(preview).text
     assert question in page and "cannot be imported yet" in page and 'name="start"' not in page
     assert "1 defect would be added" in browser.post(preview, answer).text
+
+
+def test_choosing_a_sheet_keeps_the_remembered_key_prefix(project, browser, upload):
+    import_into(project, "ID,Title\n1,One\n", key_prefix="web-")
+    preview = upload(xlsx_bytes([Export(name, ["ID", "Title"], [[1, "One"]]) for name in "AB"]))
+    assert 'name="key_prefix"' not in browser.get(preview).text
+    page = browser.post(preview, {"sheet": "A"}).text
+    assert 'value="web-"' in page and "1 left unchanged" in page
 
 
 def test_a_failed_import_lists_its_rows_and_leads_back_to_the_preview(browser, upload, run_jobs):

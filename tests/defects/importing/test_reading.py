@@ -43,6 +43,11 @@ def test_a_type_column_that_tells_bugs_from_features_skips_only_known_others():
     assert [(report.title, report.type) for report in reading.reports] == [("One", ""), ("Three", "")]
 
 
+def test_a_table_that_looks_like_a_trackers_loses_no_column():
+    (report,) = read("Number,Title,URL,Status,Severity,Date found\n1,One,,Closed,High,2024-06-20\n").reports
+    assert (report.status, report.severity, report.found_at.day) == ("closed", "Major", 20)
+
+
 def test_unknown_headings_are_asked_about_and_then_mapped():
     content = "Mitä,Tila,Milloin\nKaatuu,Closed,2024-06-20\nHidas,kesken,2024-06-21\n"
     with pytest.raises(InputError, match="The headings are: Mitä, Tila, Milloin") as refusal:

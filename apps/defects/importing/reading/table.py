@@ -1,6 +1,7 @@
 """Finds a file's header and tracker, and which columns give which field."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -18,6 +19,7 @@ LIMITS = Limits(file_bytes=200 * MEGABYTE, unpacked_bytes=400 * MEGABYTE, column
 ANY_TABLE = "table"
 # Elsewhere these would be misread: the effort's unit is unknown, and a number is not SRel's.
 _NOT_BORROWED = ("fix_hours", "number", "pull_request")
+_ESSENTIAL = ("title", "description", "status", "severity", "component", "found_at", "closed_at")
 _MARKUP = re.compile(rb"\W*<(\?xml|!doctype|html|rss)", re.IGNORECASE)
 _REMARK = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 
@@ -54,7 +56,11 @@ class Table:
         for heading in self.headings:
             for key in _keys(heading):
                 present.setdefault(key, []).append(heading)
-        wanted = _borrowing_headings() if self.tracker.slug == ANY_TABLE else self.tracker.headings
+        wanted = (
+            _borrowing_headings()
+            if self.tracker.slug == ANY_TABLE
+            else _with_fallbacks(self.tracker, present)
+        )
         columns = {
             name: list(
                 dict.fromkeys(heading for key in wanted.get(name, ()) for heading in present.get(key, ()))
@@ -131,6 +137,15 @@ def _find_header(sheet: Sheet, options: Options) -> int:
     header = sheet.find_header(lambda key: word_key(key) in known)
     convincing = sum(word_key(cell) in known for cell in sheet.rows[header].cells) > 1
     return header if convincing else sheet.find_header(lambda key: False)
+
+
+def _with_fallbacks(tracker: Tracker, present: Collection[str]) -> dict[str, list[str]]:
+    """People rename an export's columns, and a table of their own can happen to look like one."""
+    usual = all_trackers()[ANY_TABLE].headings | {"severity": ["severity"]}
+    lacking = [
+        name for name in _ESSENTIAL if not any(key in present for key in tracker.headings.get(name, ()))
+    ]
+    return tracker.headings | {name: [key for key in usual[name] if key in present][:1] for name in lacking}
 
 
 @cache
