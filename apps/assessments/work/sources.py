@@ -98,8 +98,9 @@ def causal_analyses(project: Project) -> list[Fact]:
 
 def _logged(rows: QuerySet[Inspection] | QuerySet[TestRun], noun: str, date_field: str) -> list[Fact]:
     """How many there are, over what time, and of which kinds."""
-    totals = {"count": Count("pk"), "first": Min(date_field), "last": Max(date_field)}
-    kinds = list(rows.order_by().values("kind").annotate(**totals).order_by("-count", "kind"))
+    by_kind = rows.order_by().values("kind")
+    totals = by_kind.annotate(count=Count("pk"), first=Min(date_field), last=Max(date_field))
+    kinds = list(totals.order_by("-count", "kind"))
     if not kinds:
         return []
     first: date = min(kind["first"] for kind in kinds)
