@@ -6,11 +6,13 @@ import pytest
 
 from apps.assessments.work import sources
 from apps.inspections.models import Finding
+from apps.measures.services import record
 from apps.projects.models import Membership
 from tests.assessments.factories import make_panel
 from tests.assessments.test_roles import readable
 from tests.causal.samples import add_action, log_defects, make_analysis
 from tests.inspections.factories import make_inspection
+from tests.measures.factories import track
 from tests.planning.factories import make_objective, make_release
 from tests.testruns.factories import make_run
 
@@ -38,7 +40,7 @@ def test_each_source_stands_beside_its_areas_and_an_empty_log_is_not_a_zero(cast
         "inspections": ["PR"],
         "test-runs": ["PE"],
         "causal-analyses": ["DP"],
-        **{source: ["QP", "QM"] for source in ("control-limits", "objectives")},
+        **{source: ["QP", "QM"] for source in ("control-limits", "objectives", "measures")},
     }
     browser = as_user(panel.lead)
     assert all(entry["facts"] == [] and browser.get(entry["url"]).status_code == 200 for entry in found)
@@ -99,6 +101,17 @@ def test_an_objective_without_failure_data_is_not_shown_as_met(project):
     assert said(sources.objectives(project)) == {
         "Release 2.0": "All failures: at most 1 failure in 10 hours. No estimate."
     }
+
+
+def test_measures_of_the_release_that_shipped_last(project):
+    shipped = make_release(project, "1.0", released_on=date(2025, 1, 1))
+    make_release(project, "2.0", planned_in=30)
+    density, unmeasured = track(project, 2, at_most=2), track(project, 13)
+    record(shipped, "ieee-2", {"inspections": [{"defects": 12, "size": 4}]}, None)
+    facts = said(sources.measures(project))
+    assert (facts["Tracked"], facts[f"{unmeasured} in 1.0"]) == ("2 measures, 1 with a target", "No value.")
+    assert facts[f"{density} in 1.0"].startswith("3 ")
+    assert facts[f"{density} in 1.0"].endswith("against a target of at most 2. Missed.")
 
 
 def test_causal_analyses_with_their_actions_and_effect(project):

@@ -12,12 +12,14 @@ from apps.core.formatting import counted, percent, significant
 from apps.inspections.history import histories
 from apps.inspections.metrics import summarise
 from apps.inspections.models import Inspection
+from apps.measures.queries import Reading, readings, tracked_measures
 from apps.planning.queries import objective_standings
 from apps.projects.models import Project
 from apps.testruns import queries as testing
 from apps.testruns.models import TestRun
 
 LATEST = 5  # of records that are described one by one
+MOST_MEASURES = 12
 
 
 @source("Inspections", areas="PR", route="inspections:inspections")
@@ -80,6 +82,22 @@ def objectives(project: Project) -> list[Fact]:
     ]
 
 
+@source("Measures", areas="QP QM", route="measures:overview")
+def measures(project: Project) -> list[Fact]:
+    """Those with a target come first, for the release that shipped last or else the one planned last."""
+    if not (tracked := sorted(tracked_measures(project), key=lambda measure: not measure.has_target)):
+        return []
+    targets = sum(measure.has_target for measure in tracked)
+    facts = [Fact("Tracked", f"{counted(len(tracked), 'measure')}, {targets:,} with a target")]
+    shipped = project.releases.filter(released_on__isnull=False).order_by("released_on")
+    if release := shipped.last() or project.releases.first():
+        facts += [
+            Fact(f"{r.tracked} in {release}", _in_words(r))
+            for r in readings(release, tracked[:MOST_MEASURES])
+        ]
+    return facts
+
+
 @source("Causal analyses", areas="DP", route="causal:analyses")
 def causal_analyses(project: Project) -> list[Fact]:
     if not (summaries := analysis_summaries(project)):
@@ -94,6 +112,14 @@ def causal_analyses(project: Project) -> list[Fact]:
         ),
         Fact("Caution", CAUTION),
     ]
+
+
+def _in_words(reading: Reading) -> str:
+    if reading.is_missing:
+        return f"{reading.status_label}."
+    interval = f" ({reading.interval_text})" if reading.interval_text else ""
+    target = f", against a target of {reading.tracked.target_text}" if reading.tracked.has_target else ""
+    return f"{reading.text}{interval}{target}. {reading.status_label}."
 
 
 def _logged(rows: QuerySet[Inspection] | QuerySet[TestRun], noun: str, date_field: str) -> list[Fact]:
