@@ -7,7 +7,7 @@ from django import forms
 from django.utils.html import format_html, format_html_join
 from django.utils.text import capfirst
 
-from apps.calculators.declaring import Calculator, Choice, Input, Number, Results, Table
+from apps.calculators.declaring import Calculator, Choice, Input, Number, Numbers, Results, Table
 from apps.calculators.declaring.calculator import blamed_on
 from apps.calculators.declaring.grids import Grid
 from apps.core.forms import GridWidget, errors_shown_on
@@ -23,6 +23,10 @@ class CalculatorForm(forms.Form):
         super().__init__(*args, **kwargs)
         self.calculator = calculator
         self.fields = {entry.name: _field(entry) for entry in calculator.inputs} | self.fields
+
+    @property
+    def has_grids(self) -> bool:
+        return any(isinstance(entry, Grid) for entry in self.calculator.inputs)
 
     def clean(self) -> None:
         given = {}
@@ -62,7 +66,9 @@ def _widget(entry: Input) -> forms.Widget:
     if isinstance(entry, Grid):
         columns = entry.columns if isinstance(entry, Table) else []
         options = {place: list(c.options) for place, c in enumerate(columns) if isinstance(c, Choice)}
-        return GridWidget(entry.headings, options)
+        grid = GridWidget(entry.headings, options)
+        grid.attrs["data-list"] = isinstance(entry, Numbers)
+        return grid
     if isinstance(entry, Choice):
         blank = [("", "Choose…" if entry.required else "Not given")] if entry.default is None else []
         return forms.Select(choices=[*blank, *entry.options.items()])

@@ -11,7 +11,7 @@ from apps.projects.demo import Demo
 from apps.projects.models import Release
 
 TRACKED = [
-    ("ieee-1", {"at_most": 5, "purpose": "An early sign that a release is rougher than those before it."}),
+    ("ieee-1", {"at_most": 7, "purpose": "An early sign that a release is rougher than those before it."}),
     ("ieee-1", {"severities": "critical", "at_most": 0.5}),
     ("ieee-2", {}),
     ("ieee-4", {"output": "mean", "at_most": 60, "purpose": "Shows whether reviews catch faults sooner."}),

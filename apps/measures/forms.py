@@ -81,6 +81,8 @@ class RecordForm(CalculatorForm):
             "follow": recorded is None or recorded.follows_logs or not recorded.stored["origins"],
             "note": recorded.note if recorded else "",
         }
+        for entry in self.calculator.inputs:
+            self.fields[entry.name].label = value.with_units(entry.heading)
         for name, origin in value.origins.items():
             field = self.fields[name]
             field.help_text = format_html("<b>From the logs.</b> {} {}", origin.text, field.help_text)

@@ -29,8 +29,8 @@ def test_a_list_is_typed_and_a_matrix_pasted_with_decimal_commas(open_page):
 
 def test_from_the_catalogue_and_a_source_archive_to_a_missed_target(open_page, site):
     client = site.client()
-    client.post("/api/v1/projects/", json={"slug": "measured", "name": "Measured"})
-    client.post("/api/v1/projects/measured/releases/", json={"name": "1.0"})
+    client.post("projects/", slug="measured", name="Measured")
+    client.post("projects/measured/releases/", name="1.0")
     page = open_page()
     page.goto("/projects/measured/measures/catalogue/")
     page.get_by_role("link", name="Track Cyclomatic complexity").first.click()

@@ -97,7 +97,7 @@ def test_4_dates_a_defect_from_the_middle_of_its_phase_to_the_projects_day_of_cl
     log(release, phase_injected=design, resolution="wont-fix", **closed)
     log(release, phase_injected="Code", resolution="fixed", **closed)
     log(release, phase_injected=design)
-    check(value(release, 4).results, value=2 * days, faults=2)
+    check(value(release, 4).results, value=2 * days, faults=2, not_removed=2)
     assert "Left out: 1 defect" in value(release, 4).origins["faults"].text
 
 

@@ -69,11 +69,13 @@ def fault_days(filled: Filled, evidence: Evidence, severities: Severities) -> No
         if (row := evidence.schedule.get(phase.pk)) and row.starts_on and row.ends_on
     }
     groups: Counter[tuple[int, str]] = Counter()
-    left_out = 0
-    for level, phase, day, count in _removals(evidence):
+    left_out = unfixed = 0
+    for level, phase, status, resolution, day, count in _removals(evidence):
         if not severities.includes(level):
             continue
-        if phase in dated and day and str(day) >= dated[phase]["start"]:
+        if status in Defect.OPEN_STATUSES or resolution == Defect.Resolution.WONT_FIX:
+            unfixed += count
+        elif phase in dated and day and str(day) >= dated[phase]["start"]:
             groups[phase, str(day)] += count
         else:
             left_out += count
@@ -91,6 +93,7 @@ def fault_days(filled: Filled, evidence: Evidence, severities: Severities) -> No
             for (injected, day), count in sorted(groups.items())
             if injected == pk
         ]
+        rows += [{"count": unfixed}] if unfixed else []
         what = "Fixed defects, by the phase that injected them and the day on which they were closed."
         filled.add(
             _from_log(evidence, what, left_out, "whose phase or dates are missing or out of order"),
@@ -106,8 +109,8 @@ def _removals(evidence: Evidence) -> Any:
     day: Any = TruncDate("closed_at", tzinfo=evidence.project.zone)
     if connection.vendor == "sqlite" and evidence.project.time_zone == "UTC":
         day = Substr(Cast("closed_at", CharField()), 1, 10)  # TruncDate would call Python for every row
-    fixed = evidence.defects.closed().exclude(resolution=Defect.Resolution.WONT_FIX)
-    return fixed.values_list("severity__level", "phase_injected", day).annotate(count=Count("*"))
+    groups = evidence.defects.values_list("severity__level", "phase_injected", "status", "resolution", day)
+    return groups.annotate(count=Count("*"))
 
 
 @fills(8)
