@@ -64,17 +64,22 @@ def write_export(path: Path, *, closed: bool) -> None:
 
 
 def measure(label: str, path: Path, slug: str) -> None:
+    from django.db import OperationalError
+
     from apps.defects.models import Defect
     from apps.defects.services import create_defect
     from apps.projects.models import Project
 
     project = Project.objects.get(slug=slug)
     command = [sys.executable, "-m", "srelsite", "import-defects", str(path), "--project", slug, "--json"]
-    started, waits = time.monotonic(), []
+    started, waits, refused = time.monotonic(), [], 0
     child = subprocess.Popen(command, stdout=subprocess.PIPE)
     while not (ended := os.wait4(child.pid, os.WNOHANG))[0]:
         asked = time.monotonic()
-        create_defect(Defect(project=project, title="Logged during the import"), None)
+        try:
+            create_defect(Defect(project=project, title="Logged during the import"), None)
+        except OperationalError:  # SQLite gave up waiting
+            refused += 1
         waits.append(time.monotonic() - asked)
         time.sleep(0.1)
     seconds, usage = time.monotonic() - started, ended[2]
@@ -84,7 +89,7 @@ def measure(label: str, path: Path, slug: str) -> None:
     print(
         f"{label} ({outcome['created']:,} created, {outcome['updated']:,} updated): {seconds:.1f} s, "
         f"{usage.ru_utime + usage.ru_stime:.1f} s of CPU, {megabytes:.0f} MB; "
-        f"{len(waits)} defects logged meanwhile, longest wait {max(waits):.2f} s",
+        f"{len(waits) - refused} defects logged meanwhile, {refused} refused, longest wait {max(waits):.2f} s",
         flush=True,
     )
 
