@@ -6,7 +6,7 @@ import numpy as np
 from django.db.models import Q, QuerySet
 
 from apps.core.errors import InputError
-from apps.planning.evidence import data_units_in
+from apps.planning.evidence import check_counts, data_units_in
 from apps.planning.formulas.demonstration import Outcome, judge_counts, judge_times
 from apps.planning.formulas.objectives import convert_intensity
 from apps.planning.models import Demonstration, Objective, Scope
@@ -102,10 +102,7 @@ def _objective(test: Demonstration) -> float:
 
 
 def _from_dataset(test: Demonstration, dataset: Dataset) -> FailureData:
-    if dataset.is_live and not set(Scope(test.severity).levels or range(1, 5)) <= set(
-        dataset.live.levels or range(1, 5)
-    ):
-        raise InputError(f"“{dataset}” leaves out severities that this test counts.", field="dataset")
+    check_counts(dataset, test.severity)
     analysed = dataset.engine_settings()
     start = analysed.range_start if test.counted_from is None else test.counted_from
     whole, per_unit = dataset.data.with_severities(dataset.severities), data_units_in(test.unit, dataset)

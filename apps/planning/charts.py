@@ -1,50 +1,51 @@
 """The charts of the planning pages."""
 
 from collections.abc import Sequence
+from typing import Literal
 
-from apps.core.charts import Chart, Colour, Series
+import numpy as np
+
+from apps.core.charts import Chart, Colour, Series, Value
 from apps.planning.field import FieldRecord
 from apps.planning.forecast.results import Forecast
+from apps.planning.formulas.estimates import Estimate
 from apps.planning.profiles.comparison import Comparison
 from apps.planning.profiles.usage import Share
 from apps.planning.standing import Standing
 from apps.planning.system import System
 
 MOST_BARS = 20
+_POINTS = 40
 RELEASE_RATIO = 0.5  # Musa's criterion for release
 
 
-def ratios(standings: Sequence[Standing]) -> Chart | None:
-    known = [(s.objective.get_severity_display(), s.ratio) for s in standings if s.ratio]
-    if not known:
+def ratio_ahead(standing: Standing) -> Chart | None:
+    """The intensity over the objective as testing goes on. Without evident growth there is no such curve."""
+    outlook = standing.evidence.outlook
+    if outlook is None or standing.trend != "growth":
         return None
-    names = [name for name, _ in known]
-    points = Series(
-        "Present intensity over the objective",
-        names,
-        [ratio.value for _, ratio in known],
-        "points",
-        low=[ratio.low for _, ratio in known],
-        high=[ratio.high for _, ratio in known],
-        plotly={"marker": {"size": 11}},
-    )
-    highest = max(1, *(ratio.high or ratio.value or 0 for _, ratio in known))
+    to_margin = Estimate.of(outlook.time_to(RELEASE_RATIO * standing.target)).value
+    ahead = np.linspace(0, 1.3 * to_margin if to_margin else outlook.end / 2, _POINTS)
+    points = [Estimate.of(draws) for draws in (outlook.intensities(outlook.end + ahead) / standing.target).T]
+    x = (ahead / standing.data_units).tolist()
     return Chart(
-        "How far from the objectives",
-        "Objective",
+        f"{standing.objective.get_severity_display()}, as testing goes on",
+        f"Further testing ({standing.objective.unit})",
         "Intensity ÷ objective",
-        [points],
-        caption="Under the dashed line the objective is met. Under the dotted one there is Musa's margin for release.",
-        plotly={
-            "shapes": [_level(1, "dash"), _level(RELEASE_RATIO, "dot")],
-            "yaxis": {"range": [0, 1.1 * highest]},
-        },
+        [
+            _with_range("Expected, with its 90 % range", x, points, "line"),
+            Series("Objective", [0, x[-1]], [1, 1], "dashed", "ink"),
+            Series("Usual margin for release", [0, x[-1]], [RELEASE_RATIO] * 2, "dashed", "good"),
+        ],
+        log_y=True,
     )
 
 
-def _level(y: float, dash: str) -> dict[str, object]:
-    line = {"dash": dash, "color": "#808a94", "width": 1.5}  # a grey that shows in both themes
-    return {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": line}
+def _with_range(
+    name: str, x: Sequence[Value], estimates: Sequence[Estimate], style: Literal["line", "points", "bars"]
+) -> Series:
+    low, high = [one.low for one in estimates], [one.high for one in estimates]
+    return Series(name, x, [one.value for one in estimates], style, low=low, high=high)
 
 
 def chances(planned: Forecast, changed: Forecast | None) -> Chart | None:
@@ -76,17 +77,7 @@ def chances(planned: Forecast, changed: Forecast | None) -> Chart | None:
 
 def field_months(record: FieldRecord) -> Chart:
     days = [month.last_day for month in record.months]
-    rates = [month.intensity for month in record.months]
-    series = [
-        Series(
-            "In the field",
-            days,
-            [r.value for r in rates],
-            "points",
-            low=[r.low for r in rates],
-            high=[r.high for r in rates],
-        )
-    ]
+    series = [_with_range("In the field", days, [month.intensity for month in record.months], "points")]
     if record.objective:
         span = [record.overall.first_day, record.overall.last_day]
         series.append(Series("Objective", span, [record.objective] * 2, "dashed", "muted"))
@@ -107,13 +98,8 @@ def contributions(system: System) -> Chart | None:
     ]
     if not known:
         return None
-    bars = Series(
-        "Added to the system",
-        [name for name, _ in known],
-        [rate.value for _, rate in known],
-        "bars",
-        low=[rate.low for _, rate in known],
-        high=[rate.high for _, rate in known],
+    bars = _with_range(
+        "Added to the system", [name for name, _ in known], [rate for _, rate in known], "bars"
     )
     return Chart("Where the failures come from", "Part", system.units.rate_name.capitalize(), [bars])
 

@@ -45,6 +45,12 @@ _RESOURCES = [
 def load(demo: Demo) -> None:
     for release in demo.releases.values():
         save_objective(Objective(release=release, failures=round(100 * OBJECTIVE), exposure=100), None, None)
+    shipped = demo.releases["1.1"]
+    serious = Objective(
+        release=shipped, severity="major", stated_as="reliability", reliability=0.9, mission_time=8
+    )
+    save_objective(serious, None, None)
+    save_row(Plan(release=shipped, unreported_share=0.1))
     _add_calendar(demo)
     _add_profile(demo)
     _add_resources(demo)
@@ -93,6 +99,8 @@ def _add_parts(demo: Demo) -> None:
     save_row(Part(release=release, name="Our own software", dataset=own_code))
     save_row(Part(release=release, name="Hosting platform", intensity=0.002))
     save_row(Part(release=release, name="Card network", intensity=0.0005))
+    for name, share, intensity in (("Enquiries", 0.52, 0.004), ("Sales", 0.48, 0.014)):
+        save_row(Part(release=release, name=name, kind=Part.Kind.GROUP, share=share, intensity=intensity))
 
 
 def _add_demonstrations(demo: Demo) -> None:

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from apps.core.errors import InputError
+from apps.defects.models import Severity
 from apps.planning.formulas.objectives import units_in
+from apps.planning.models import Scope
 from apps.reliability.engine.outlook import Outlook
 from apps.reliability.live.queries import why_behind
 from apps.reliability.models import Dataset
@@ -21,6 +23,14 @@ def data_units_in(unit: str, dataset: Dataset) -> float:
     except InputError as error:
         counts_in = f" counts in {dataset.unit}" if dataset.unit else " cannot be used"
         raise InputError(f"“{dataset}”{counts_in}. {error.message}", field="unit") from error
+
+
+def check_counts(dataset: Dataset, scope: str) -> None:
+    """Refuses data that leave out some of the failures in question, which would flatter the software."""
+    kept = dataset.live.levels if dataset.is_live else []
+    too_few = kept and not set(Scope(scope).levels or Severity.Level.values) <= set(kept)
+    if too_few or (scope == Scope.ALL and dataset.options.get("severities")):
+        raise InputError(f"“{dataset}” is set to leave out severities that count here.", field="dataset")
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,8 @@ def evidence_in(dataset: Dataset) -> Evidence:
         return Evidence(missing="The data have not been analysed on their new clock yet.", stale=stale)
     if (analysis.result["settings"].get("range_start") or 0) != (dataset.options.get("range_start") or 0):
         return Evidence(missing="Nothing has been analysed since the change point yet.", stale=stale)
+    if stale is None and (end := dataset.options.get("range_end")) and end < dataset.stored_data["end"]:
+        stale = "The analysis is set to stop before the end of the data."
     if analysis.outlook is None:
         missing = (
             "There are too few failures for an estimate." if data["end"] else "No testing is logged yet."

@@ -62,15 +62,17 @@ class FieldRecord:
         return service.mean_time_to_failure(self.overall.intensity)
 
     @property
-    def mttr(self) -> float | None:
-        failures = self.overall.failures
-        return self.downtime_hours / failures if failures and self.downtime_hours is not None else None
+    def mttr(self) -> Estimate | None:
+        if self.downtime_hours is None or not self.overall.failures:
+            return None
+        return service.mean_time_to_repair(self.overall.failures, self.downtime_hours)
 
     @property
     def mtbf(self) -> Estimate | None:
         if self.mttr is None or self.unit != HOURS:
             return None
-        return Estimate(*(x and x + self.mttr for x in (self.mttf.value, self.mttf.low, self.mttf.high)))
+        repair = self.mttr.value or 0
+        return Estimate(*(x and x + repair for x in (self.mttf.value, self.mttf.low, self.mttf.high)))
 
     @property
     def availability(self) -> Estimate | None:

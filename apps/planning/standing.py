@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from apps.core.errors import InputError
-from apps.planning.evidence import ENOUGH_FAILURES, Evidence, data_units_in, evidence_in
+from apps.planning.evidence import ENOUGH_FAILURES, Evidence, check_counts, data_units_in, evidence_in
 from apps.planning.formulas.estimates import Estimate
 from apps.planning.formulas.systems import Array
 from apps.planning.models import Objective, Plan
@@ -126,6 +126,7 @@ def objective_standings(release: Release, plan: Plan | None = None) -> list[Stan
 
 def _standing(objective: Objective, plan: Plan) -> Standing:
     try:
+        check_counts(objective.dataset, objective.severity)
         data_units = data_units_in(objective.unit, objective.dataset)
     except InputError as error:
         return Standing(objective, Evidence(missing=error.message))

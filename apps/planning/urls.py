@@ -4,6 +4,7 @@ from apps.planning.api import rows
 from apps.planning.api.profiles import ProfileViewSet
 from apps.planning.api.releases import ReleasePlanningViewSet
 from apps.planning.views import calendars, demonstrations, editing, profiles, releases
+from apps.projects.models import Role
 from apps.projects.scoped_api import ProjectRouter
 
 app_name = "planning"
@@ -39,7 +40,11 @@ for_profiles = [
 ]
 for_certification = [
     path("", demonstrations.CertificationView.as_view(), name="certification"),
-    path("new/", demonstrations.DemonstrationEditView.as_view(), name="demonstration_add"),
+    path(
+        "new/",
+        demonstrations.DemonstrationEditView.as_view(write_role=Role.MANAGER),
+        name="demonstration_add",
+    ),
     path("<int:pk>/", demonstrations.DemonstrationView.as_view(), name="demonstration"),
     path("<int:pk>/edit/", demonstrations.DemonstrationEditView.as_view(), name="demonstration_edit"),
     path("<int:pk>/delete/", demonstrations.DemonstrationDeleteView.as_view(), name="demonstration_delete"),

@@ -21,14 +21,15 @@ def day_in_words(day: date) -> str:
 
 def standing_in_words(standing: Standing) -> list[str]:
     """A headline, and then the details."""
-    objective, intensity = standing.objective, standing.intensity
+    objective, intensity, ratio = standing.objective, standing.intensity, standing.ratio
     headline = f"The objective of {objective.statement} {_VERBS[standing.verdict]}."
-    if intensity is None:
+    if intensity is None or ratio is None:
         return [headline, standing.missing or ""]
     sentences = [
         headline,
         f"Expect about {significant(intensity.value)} {objective.units.rate_name} (90 % range: "
-        f"{intensity.range_in_words()}). The chance that this meets it is {chance(standing.probability_met)}.",
+        f"{intensity.range_in_words()}), which is {significant(ratio.value, 2)} times the objective. "
+        f"The chance that it is met is {chance(standing.probability_met)}.",
     ]
     if standing.unreported_share:
         sentences.append(
@@ -52,7 +53,8 @@ def dates_in_words(forecast: Forecast) -> str:
 
 def forecast_in_words(forecast: Forecast) -> list[str]:
     """A headline, and then the details."""
-    aim = "The objective" if forecast.ratio == 1 else f"{significant(forecast.ratio)} times the objective"
+    aims = {1.0: "The objective", 0.5: "Half the objective"}
+    aim = aims.get(forecast.ratio, f"{significant(forecast.ratio)} times the objective")
     if forecast.expected_on is None:
         sentences = ["No date can be given.", forecast.missing or ""]
     elif forecast.is_reached:

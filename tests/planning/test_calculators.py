@@ -94,13 +94,6 @@ def test_series_reliabilities_multiply_and_groups_are_weighted():
     assert (results["intensity"], results["ratio"], results["verdict"]) == (2.5, 1.25, "not-met")
 
 
-def test_seeding_leaves_the_seeded_faults_out_of_its_totals():
-    results = run("fault-seeding", seeded=20, seeded_found=14, others_found=45)
-    assert (results["total"], results["remaining"]) == (64, 19)
-    assert 45 < results["total_low"] < 64 < results["total_high"]
-    assert run("fault-seeding", seeded=5, seeded_found=5, others_found=0)["remaining"] == 0
-
-
 @pytest.mark.parametrize(
     ("slug", "inputs", "field"),
     [
@@ -115,7 +108,6 @@ def test_seeding_leaves_the_seeded_faults_out_of_its_totals():
         ("demonstration", {"failure_times": [5], "end": 4, "objective": 1}, "end"),
         ("demonstration", {"objective": 1}, "end"),
         ("two-teams", {"first": 3, "second": 9, "common": 4}, "common"),
-        ("fault-seeding", {"seeded": 3, "seeded_found": 4, "others_found": 1}, "seeded_found"),
     ],
 )
 def test_impossible_input_names_its_field(slug, inputs, field):

@@ -27,7 +27,7 @@ def printer(project):
 
 @pytest.fixture
 def post(cast, api):
-    client = api(cast.member)
+    client = api(cast.manager)
     return lambda **fields: client.post(f"{API}/demonstrations/", {"name": "Trial"} | fields).json()
 
 
@@ -40,7 +40,7 @@ def test_the_published_printer_is_rejected_at_its_fifth_failure(cast, as_user, p
         "consumer_risk": 0.1,
         "discrimination": 2,
     }
-    client, url = as_user(cast.member), "/projects/apollo/certification/new/"
+    client, url = as_user(cast.manager), "/projects/apollo/certification/new/"
     assert "is not a number" in client.post(url, form | {"failure_times": "4000\n6k"}).text
     page = client.post(url, form | {"failure_times": "4000\n6000\n10000\n11000\n12000\n15000"}, follow=True)
     assert "Reject: decided after 5 failures in 12,000 pages." in page.text
@@ -112,9 +112,19 @@ def test_a_test_on_live_data_does_not_count_while_they_are_behind(
     assert not certification_status(release).release[0].is_certified
 
 
-def test_only_a_manager_deletes_a_test(cast, api, printer, post):
-    url = f"{API}/demonstrations/{post(component=printer.pk, **REJECTED)['id']}/"
-    assert [api(user).delete(url).status_code for user in (cast.member, cast.manager)] == [403, 204]
+def test_members_log_failures_but_only_a_manager_sets_the_terms(cast, api, as_user, printer, post):
+    pk = post(component=printer.pk, failures=1)["id"]
+    client, url = api(cast.member), f"{API}/demonstrations/{pk}/"
+    assert client.patch(url, {"observed_until": 3}).json()["result"]["decision"] == "accept"
+    new = {"name": "Mine", "component": printer.pk, "failures": 9}
+    refused = [
+        client.patch(url, {"failures": 9}),
+        client.delete(url),
+        client.post(f"{API}/demonstrations/", new),
+    ]
+    assert [response.status_code for response in refused] == [403] * 3
+    as_user(cast.member).post(f"/projects/apollo/certification/{pk}/edit/", new | {"failure_times": "2"})
+    assert Demonstration.objects.values_list("failures", "failure_times").get() == (1, [2])
 
 
 def test_the_list_takes_no_more_queries_for_more_tests(cast, as_user, release, post):

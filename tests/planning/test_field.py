@@ -31,7 +31,10 @@ def test_field_runs_give_the_mean_times_and_availability(cast, api, release, use
     use(4, 500, None)
     make_run(cast.project, release=release, failures=40)
     record = api(cast.viewer).get(f"/api/v1/projects/apollo/releases/{release.pk}/field/").json()["record"]
-    assert (record["mttf"]["value"], record["mttr"], record["mtbf"]["value"]) == pytest.approx((247, 3, 250))
+    assert (record["mttf"]["value"], record["mttr"]["value"], record["mtbf"]["value"]) == pytest.approx(
+        (247, 3, 250)
+    )
+    assert record["mttr"]["low"] == pytest.approx(24 / 15.507, rel=1e-4)  # chi-square, 8 degrees of freedom
     assert record["availability"]["value"] == pytest.approx(0.988)
     assert (record["flag"], record["runs_left_out"]) == ("within", 1)
 

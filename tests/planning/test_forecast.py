@@ -124,7 +124,8 @@ def test_where_there_is_no_date_the_forecast_says_why(project, release, today, e
     assert "no pace" in no_pace.missing and (no_pace.expected_on, no_pace.probability) == (None, None)
     make_run(project, today, release=release)
     estimated(dataset, needing(30), trend="stable")
-    assert "no clear reliability growth" in date_forecast(release).missing
+    no_growth = date_forecast(release)
+    assert "no clear reliability growth" in no_growth.missing and no_growth.probability is None
     release.released_on = today
     assert date_forecast(release).missing == "The release has shipped."
 

@@ -191,6 +191,6 @@ def test_the_two_team_interval_is_the_totals_that_scipy_would_not_reject(first, 
 
 
 def test_searches_that_share_nothing_give_no_upper_bound():
-    estimate = recapture.seeding(10, 0, 6)
+    estimate = recapture.two_teams(10, 6, 0)
     assert (estimate.total, estimate.high) == (None, None)
-    assert estimate.low > 6
+    assert estimate.low > 16

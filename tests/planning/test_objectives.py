@@ -162,6 +162,15 @@ def test_the_standing_is_what_the_data_sets_own_analysis_says(cast, api, release
     assert objective_standings(release)[0].badge == ("warning", "Out of date")
 
 
+def test_an_analysis_of_part_of_the_data_is_not_taken_for_the_whole(project, release, run_jobs):
+    dataset = make_objective(release, dataset=make_dataset(project)).dataset
+    change_dataset(dataset, None, {"options": dataset.options | {"range_end": 150}})
+    run_jobs()
+    assert "stop before the end" in objective_standings(release)[0].stale
+    change_dataset(dataset, None, {"options": {"severities": ["Critical"]}})
+    assert "leave out severities" in objective_standings(release)[0].missing
+
+
 def test_unreported_failures_raise_the_intensity(release, estimated):
     estimated(make_objective(release).dataset, np.linspace(0.0405, 0.0895, 50))
     assert objective_standings(release)[0].verdict == "met"

@@ -101,6 +101,12 @@ def test_the_api_replaces_rows_only_when_it_is_sent_some(cast, api):
     assert len(client.patch(url, {"operations": [{"name": "Only", "rate": 1}]}).json()["operations"]) == 1
 
 
+def test_a_change_sent_as_a_form_keeps_the_modes(cast, api):
+    client = api(cast.member)
+    url = f"{API}{upload(client, TABLE.encode()).json()['id']}/"
+    assert client.patch(url, {"seed": 2}, format="multipart").json()["mode_shares"] == {"Peak": 1, "Night": 3}
+
+
 def test_the_run_order_holds_the_allocation_and_follows_the_seed(cast, api, as_user):
     profile = make_profile(cast.project, test_cases=50)
 

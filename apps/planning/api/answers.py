@@ -162,7 +162,7 @@ class FieldRecordSerializer(Answer):
     recent = FieldPeriodSerializer()
     months = FieldPeriodSerializer(many=True)
     mttf = EstimateSerializer()
-    mttr = number("In hours.")
+    mttr = estimate("In hours.")
     mtbf = estimate()
     availability = estimate()
     runs = serializers.IntegerField()

@@ -1,8 +1,10 @@
 from typing import Any
 
+from django.http import QueryDict
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.fields import empty
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -32,14 +34,27 @@ class OperationSerializer(serializers.ModelSerializer[Operation]):
         return attrs
 
 
+class ModeSharesField(serializers.DictField):
+    child = serializers.FloatField(validators=ZERO_OR_MORE)
+
+    def get_value(self, dictionary: Any) -> Any:
+        # A form that does not mention the shares would otherwise be read as emptying them.
+        value = super().get_value(dictionary)
+        return empty if isinstance(dictionary, QueryDict) and not value else value
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict) and not all(mode.isprintable() for mode in data):
+            raise serializers.ValidationError("A mode's name must be printable text.")
+        return super().to_internal_value(data)
+
+
 class OperationalProfileSerializer(ScopedModelSerializer[Profile]):
     """Send the rows as `operations` or as a `file`. Sending either again replaces them."""
 
     operations = serializers.ListSerializer[Any](
         child=OperationSerializer(), required=False, max_length=MOST_OPERATIONS
     )
-    mode_shares = serializers.DictField(
-        child=serializers.FloatField(validators=ZERO_OR_MORE),
+    mode_shares = ModeSharesField(
         required=False,
         help_text="The time in each mode, in any one unit. Empty weighs the modes equally.",
     )

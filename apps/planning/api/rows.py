@@ -110,6 +110,12 @@ class DemonstrationSerializer(ScopedModelSerializer[Demonstration]):
     def get_result(self, test: Demonstration) -> dict[str, Any]:
         return JudgementSerializer(judge(test, self._behind)).data
 
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        terms = attrs.keys() - demonstrations.LOGGED_FIELDS
+        if self.instance is None or any(attrs[name] != getattr(self.instance, name) for name in terms):
+            require(self.context["project"], Role.MANAGER)
+        return super().validate(attrs)
+
     def store(self, instance: Demonstration) -> None:
         save_demonstration(instance)
 
@@ -169,7 +175,7 @@ class ResourceViewSet(ProjectViewSet[Resource]):
 
 
 class DemonstrationViewSet(ProjectViewSet[Demonstration]):
-    """Demonstration tests, each with its decision. Only a manager deletes one."""
+    """Demonstration tests, each with its decision. Members may change `failure_times` and `observed_until`."""
 
     queryset = with_subjects(Demonstration.objects.all())
     serializer_class = DemonstrationSerializer

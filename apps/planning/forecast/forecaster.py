@@ -15,13 +15,16 @@ from apps.planning.formulas.calendar_time import Supply
 from apps.planning.formulas.estimates import Estimate
 from apps.planning.formulas.systems import Array, paired
 from apps.planning.formulas.working_calendar import YEARS_AHEAD, WorkingCalendar, days_from
-from apps.planning.models import Calendar, Plan, Resource
+from apps.planning.models import Calendar, Plan, Resource, Scope
 from apps.planning.standing import Standing, objective_standings
 from apps.projects.models import Release
 from apps.reliability.engine.outlook import Outlook
 
 AS_PLANNED = WhatIf()
 _CHANCE_POINTS = 60
+_WIDEST_FIRST: list[str] = [Scope.ALL, Scope.MINOR, Scope.MAJOR, Scope.CRITICAL]
+_NO_GROWTH = "The failure data show no clear reliability growth, so they cannot tell when it will be reached."
+_TOO_FAR = "At the present rate of growth it is too far off to tell, and may never be reached."
 
 
 class Forecaster:
@@ -34,7 +37,8 @@ class Forecaster:
         self.release, self.ratio = release, ratio
         self.plan = Plan.of(release)
         self.standings = objective_standings(release, self.plan) if standings is None else standings
-        self.known = [standing for standing in self.standings if standing.evidence.outlook]
+        estimated = (standing for standing in self.standings if standing.evidence.outlook)
+        self.known = sorted(estimated, key=lambda standing: _WIDEST_FIRST.index(standing.objective.severity))
         self.by_pace = self.plan.method == Plan.Method.PACE
         self.today = release.project.today()
         self._needs: dict[float, list[Array]] = {}
@@ -68,14 +72,12 @@ class Forecaster:
         try:
             days, basis = self.days(what_if)
         except InputError as error:
-            if any(Estimate.of(need).value != 0 for need in self._needed(what_if)):
-                return replace(frame, missing=error.message)
-            days = np.where(
-                paired(self._needed(what_if)).any(axis=0), np.inf, 0
-            )  # no pace is needed to be there
-            return self._with_dates(frame, days)
+            # No pace is needed to say that it is there already.
+            days = np.where(paired(self._needed(what_if)).any(axis=0), np.inf, 0)
+            there = self._with_dates(frame, days)
+            return there if there.is_reached else replace(frame, missing=error.message)
         frame = self._with_dates(replace(frame, basis=basis), days)
-        if not in_full:
+        if not in_full or frame.missing == _NO_GROWTH:
             return frame
         supplies = None if self.by_pace else resources.changed(self._supplies, what_if)
         workload = self._course(what_if).workload(supplies, self.calendar) if supplies else None
@@ -162,22 +164,19 @@ class Forecaster:
 
     def _with_dates(self, frame: Forecast, days: Array) -> Forecast:
         spread = Estimate.of(days)
+        if spread.value is None and any(standing.trend != "growth" for standing in self.known):
+            return replace(frame, missing=_NO_GROWTH)  # and so nothing is known of the chance either
         # What is reached already counts as on time even if the deadline has passed.
         allowed = max(0, (frame.deadline - self.today).days) if frame.deadline else None
         return replace(
             frame,
-            missing=self._why_unbounded() if spread.value is None else None,
+            missing=_TOO_FAR if spread.value is None else None,
             expected_on=days_from(self.today, spread.value),
             earliest=days_from(self.today, spread.low),
             latest=days_from(self.today, spread.high),
             probability=None if allowed is None else float(np.mean(days <= allowed)),
             is_reached=spread.value == 0,
         )
-
-    def _why_unbounded(self) -> str:
-        if any(standing.trend != "growth" for standing in self.known):
-            return "The failure data show no clear reliability growth, so they cannot tell when it will be reached."
-        return f"At this rate it will probably not be reached within {YEARS_AHEAD} years."
 
     def _chances(self, days: Array, deadline: date | None) -> list[tuple[date, float]]:
         finite = days[np.isfinite(days)]

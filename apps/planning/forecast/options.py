@@ -41,7 +41,7 @@ def _more_resources(levers: dict[str, float]) -> Iterator[_Change]:
         names = f"{', '.join(others)} and {last}" if others else last
         yield "team", f"Double the {names}", _with({name: 2 * count for name, count in counts.items()})
     else:
-        yield "speed", "Test half as much again each day", WhatIf(speed=1.5)
+        yield "speed", "Test 50 % more each day", WhatIf(speed=1.5)
         yield "speed", "Test twice as much each day", WhatIf(speed=2)
 
 
@@ -52,7 +52,7 @@ def _with(counts: dict[str, float]) -> WhatIf:
 
 
 def _laxer() -> Iterator[_Change]:
-    yield "objective", "Allow half as many failures again", WhatIf(objective_factor=1.5)
+    yield "objective", "Allow 50 % more failures", WhatIf(objective_factor=1.5)
     yield "objective", "Allow twice the failures", WhatIf(objective_factor=2)
 
 

@@ -85,7 +85,7 @@ class Forecast:
 
     @property
     def badge(self) -> tuple[str, str]:
-        if self.stale and self.basis:
+        if self.stale:
             return "warning", "Out of date"
         if self.is_late and not self.is_reached:
             return ("bad", "Late") if (self.probability or 0) < 0.5 else ("warning", "At risk")

@@ -20,6 +20,7 @@ SECTIONS = {
     "Risks": ["supplier_risk", "consumer_risk", "discrimination"],
 }
 FIELDS = [name for names in SECTIONS.values() for name in names]
+LOGGED_FIELDS = ("failure_times", "observed_until")  # members log these; the terms are a manager's
 
 
 class DemonstrationForm(ScopedModelForm[Demonstration]):
@@ -36,6 +37,8 @@ class DemonstrationForm(ScopedModelForm[Demonstration]):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        for name, field in self.fields.items():
+            field.disabled = not (self.project.can_manage or name in LOGGED_FIELDS)
         self.initial["failure_times"] = _TIMES.write(self.instance.failure_times)
 
     def sections(self) -> dict[str, list[forms.BoundField]]:

@@ -144,7 +144,7 @@ class WhatIfForm(forms.Form):
 
 
 class AimForm(forms.Form):
-    ratio = _factor("Aim at (× the objective)")
+    ratio = forms.FloatField(required=False, validators=[moderate_factor], widget=forms.HiddenInput)
 
 
 class MissionForm(forms.Form):

@@ -1,5 +1,6 @@
-"""Faults in all, from how far two searches overlap. Seeding is the case where one search is the seeding."""
+"""Faults in all, from how far two searches overlap."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -19,15 +20,6 @@ class Population:
     low: int
     high: int | None
 
-    def less(self, count: int) -> "Population":
-        total, high = self.total, self.high
-        return Population(
-            self.found - count,
-            None if total is None else total - count,
-            self.low - count,
-            None if high is None else high - count,
-        )
-
 
 def two_teams(first: int, second: int, common: int, level: float = 0.9) -> Population:
     """N = n1 n2 / m. The interval holds every N under which the overlap, which is hypergeometric, is in
@@ -39,14 +31,8 @@ def two_teams(first: int, second: int, common: int, level: float = 0.9) -> Popul
     if not common:
         return Population(found, None, low, None)
     beyond = _first_total(found, lambda total: 1 - _at_most(common - 1, total, first, second) <= tail)
-    return Population(found, first * second / common, low, None if beyond is None else beyond - 1)
-
-
-def seeding(seeded: int, seeded_found: int, others_found: int, level: float = 0.9) -> Population:
-    """N = n Ns / ns, for the faults that were not seeded."""
-    if seeded_found > seeded:
-        raise InputError("More seeded faults cannot be found than were seeded.", field="seeded_found")
-    return two_teams(seeded, seeded_found + others_found, seeded_found, level).less(seeded)
+    total = first * second / common
+    return Population(found, total, min(low, math.floor(total)), beyond and max(beyond - 1, math.ceil(total)))
 
 
 def _at_most(common: int, total: int, first: int, second: int) -> float:

@@ -16,6 +16,14 @@ def mean_time_to_failure(intensity: Estimate) -> Estimate:
     return Estimate(*(1 / x if x else None for x in (intensity.value, intensity.high, intensity.low)))
 
 
+def mean_time_to_repair(failures: int, downtime: float) -> Estimate:
+    """With exponential repairs, their total follows a gamma law."""
+    from scipy.special import gammaincinv
+
+    low, high = (downtime / float(gammaincinv(failures, (1 + side * LEVEL) / 2)) for side in (1, -1))
+    return Estimate(downtime / failures, low, high)
+
+
 def observed_availability(failures: int, uptime: float, downtime: float) -> Estimate:
     """Uptime over all time. With exponential times up and down, the ratio of their means follows
     F(2n, 2n), which gives the interval; without an outage there is none."""

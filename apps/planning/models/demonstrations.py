@@ -69,7 +69,7 @@ class Demonstration(Scoped, InUnit):
     consumer_risk = models.FloatField(
         "consumer's risk",
         default=0.1,
-        help_text="The chance of accepting software that is worse by the ratio below.",
+        help_text="The chance of accepting software that is worse by the discrimination ratio.",
     )
     discrimination = models.FloatField(
         "discrimination ratio", default=2, help_text="A ratio nearer 1 tells more, and takes longer."

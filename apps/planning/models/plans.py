@@ -67,8 +67,8 @@ class Resource(OfRelease):
     release = models.ForeignKey(Release, models.CASCADE, related_name="resources")
     kind = models.CharField(max_length=20, choices=Kind)
     available = models.FloatField("how many", validators=[positive_amount])
-    per_hour = optional_number("hours for each hour of execution", validators=ZERO_OR_MORE)
-    per_failure = optional_number("hours for each failure", validators=ZERO_OR_MORE)
+    per_hour = optional_number("hours per execution hour", validators=ZERO_OR_MORE)
+    per_failure = optional_number("hours per failure", validators=ZERO_OR_MORE)
     utilisation = optional_number("utilisation", "Up to 1, which is the default.", [share_up_to_one])
     hourly_cost = optional_number("cost of an hour", validators=ZERO_OR_MORE)
 

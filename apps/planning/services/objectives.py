@@ -5,7 +5,7 @@ from django.db.models import Q
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
-from apps.planning.evidence import data_units_in
+from apps.planning.evidence import check_counts, data_units_in
 from apps.planning.formulas.objectives import plain_unit
 from apps.planning.models import Objective, Plan, Scope
 from apps.planning.services.plans import apply_change_point
@@ -36,8 +36,14 @@ def save_objective(objective: Objective, dataset: Dataset | None, user: User | N
             f"An objective of release {other.release} is judged by this data set, which can have only one."
         )
         raise InputError(message, field="dataset")
+    check_counts(objective.dataset, objective.severity)
     objective.forget_other_forms()
-    _write(objective, objective.intensity / data_units_in(objective.unit, objective.dataset), user)
+    try:
+        data_units = data_units_in(objective.unit, objective.dataset)
+    except InputError as error:
+        advice = "State the objective in the unit of the data, or change theirs."
+        raise InputError(f"{error.message} {advice}", field="unit") from error
+    _write(objective, objective.intensity / data_units, user)
     if before and before.pk != dataset.pk:
         change_dataset(before, user, {"objective": None})
     if (plan := Plan.of(objective.release)).changed_on:

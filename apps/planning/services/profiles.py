@@ -13,6 +13,10 @@ from apps.projects.services import save_row
 def save_profile(profile: Profile, operations: Sequence[Operation] | None = None) -> None:
     """`operations` replace those that it has."""
     rows = list(profile.operations.all()) if operations is None else operations
+    for row in rows:  # a tab or a line break would split the row when it is next edited as a table
+        row.name, row.mode, row.initiator = (
+            " ".join(text.split()) for text in (row.name, row.mode, row.initiator)
+        )
     _check(rows)
     Usage(profile, rows).check()
     spelled = {name_key(mode): share for mode, share in profile.mode_shares.items()}

@@ -64,6 +64,9 @@ class DemonstrationEditView(ProjectEditView):
     def get_initial(self) -> dict[str, Any]:
         return {name: self.request.GET[name] for name in ("component", "release") if name in self.request.GET}
 
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**kwargs) | ({} if self.project.can_manage else {"delete_url": None})
+
     def store(self, instance: Demonstration) -> None:
         save_demonstration(instance)
 

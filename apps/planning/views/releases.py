@@ -66,7 +66,7 @@ class ObjectivesView(ReleasePage):
             "standings": [
                 (one, standing_in_words(one), TREND_LABELS.get(one.trend or "")) for one in standings
             ],
-            "ratios": charts.ratios(standings),
+            "ratios": [chart for one in standings if (chart := charts.ratio_ahead(one))],
         }
 
 
@@ -104,7 +104,7 @@ class SystemView(ReleasePage):
         form = MissionForm(self.request.GET)
         systems = systems_of(release, form.cleaned_data["mission_time"] if form.is_valid() else None)
         if systems:
-            form.fields["mission_time"].label = f"Mission time ({systems[0].unit})"
+            form["mission_time"].label = f"Mission time ({systems[0].unit})"
         return {"form": form, "systems": [(system, charts.contributions(system)) for system in systems]}
 
 

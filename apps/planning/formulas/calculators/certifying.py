@@ -1,7 +1,5 @@
-"""The demonstration chart, fault seeding and the two-team estimate."""
+"""The demonstration chart and the two-team estimate. Fault seeding is IEEE measure 22."""
 
-import math
-from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
@@ -17,7 +15,7 @@ from apps.planning.formulas.demonstration_chart import demonstration_chart, in_w
 
 GROUP = "Certification"
 _MOST_FAULTS = 100_000
-_CONFIDENCE = Share("confidence", "Confidence of the interval", default=0.9, minimum=0.5, maximum=0.9999)
+_LEVEL = Share("level", "Confidence level", "Of the interval.", default=0.9, minimum=0.5, maximum=0.999)
 _POPULATION = [
     Output("total", "Faults in all", "None can be given if nothing was found twice."),
     Output("total_low", "Faults in all, at least"),
@@ -107,18 +105,6 @@ def demonstration(**given: Any) -> Results:
     return asdict(judge_times(times, end, given["objective"], boundaries))
 
 
-def _results(population: recapture.Population, rounded: Callable[[float], float] = float) -> Results:
-    bounds = {
-        "": population.total and rounded(population.total),
-        "_low": population.low,
-        "_high": population.high,
-    }
-    totals = {f"total{suffix}": value for suffix, value in bounds.items()}
-    return totals | {
-        f"remaining{s}": None if value is None else value - population.found for s, value in bounds.items()
-    }
-
-
 def _answer(results: Results) -> str:
     if results["remaining"] is None:
         return (
@@ -137,7 +123,7 @@ def _answer(results: Results) -> str:
         Count("first", "Found by the first team", minimum=1, maximum=_MOST_FAULTS),
         Count("second", "Found by the second team", minimum=1, maximum=_MOST_FAULTS),
         Count("common", "Found by both"),
-        _CONFIDENCE,
+        _LEVEL,
     ],
     formula=[
         "N = n₁ n₂ / m",
@@ -148,29 +134,10 @@ def _answer(results: Results) -> str:
     example={"first": 25, "second": 20, "common": 10},
     answer=_answer,
 )
-def two_teams(first: int, second: int, common: int, confidence: float) -> Results:
-    return _results(recapture.two_teams(first, second, common, confidence))
-
-
-@calculator(
-    "fault-seeding",
-    "Fault seeding",
-    group=GROUP,
-    summary="The real faults that remain, from the share of planted faults that testing found.",
-    inputs=[
-        Count("seeded", "Faults seeded", minimum=1, maximum=_MOST_FAULTS),
-        Count("seeded_found", "Seeded faults found"),
-        Count("others_found", "Other faults found", maximum=_MOST_FAULTS),
-        _CONFIDENCE,
-    ],
-    formula=[
-        "N = ⌊n Nₛ / nₛ⌋",
-        "The interval holds each N under which nₛ is in neither tail of its hypergeometric law",
-    ],
-    outputs=_POPULATION,
-    reading="It holds only if the seeded faults are as hard to find as real ones. Totals leave the seeded ones out.",
-    example={"seeded": 25, "seeded_found": 20, "others_found": 36},
-    answer=_answer,
-)
-def fault_seeding(seeded: int, seeded_found: int, others_found: int, confidence: float) -> Results:
-    return _results(recapture.seeding(seeded, seeded_found, others_found, confidence), math.floor)
+def two_teams(first: int, second: int, common: int, level: float) -> Results:
+    population = recapture.two_teams(first, second, common, level)
+    totals = {"": population.total, "_low": population.low, "_high": population.high}
+    return {f"total{end}": total for end, total in totals.items()} | {
+        f"remaining{end}": None if total is None else total - population.found
+        for end, total in totals.items()
+    }

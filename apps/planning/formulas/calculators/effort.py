@@ -87,7 +87,7 @@ def pace_chart(times: list[float], paces: dict[str, list[float]]) -> Chart:
     return Chart(
         "The limiting resource",
         "Further execution time (hours)",
-        "Working hours for an hour of execution",
+        "Working hours per execution hour",
         [
             Series(name, times, line, colour=colour)
             for (name, line), colour in zip(paces.items(), _COLOURS, strict=False)
