@@ -51,10 +51,14 @@ def _known_owners(request: Any) -> QuerySet[User]:
 class ActionFilter(django_filters.FilterSet):
     q = django_filters.CharFilter(label="Search", method="search", max_length=200)
     project = django_filters.ModelChoiceFilter(
-        queryset=_own_projects, to_field_name="slug", empty_label="All"
+        queryset=_own_projects,  # type: ignore[arg-type]
+        to_field_name="slug",
+        empty_label="All",
     )
     owner = django_filters.ModelChoiceFilter(
-        queryset=_known_owners, to_field_name="username", empty_label="Anyone"
+        queryset=_known_owners,  # type: ignore[arg-type]
+        to_field_name="username",
+        empty_label="Anyone",
     )
     status = django_filters.ChoiceFilter(
         method="with_status",
@@ -66,12 +70,12 @@ class ActionFilter(django_filters.FilterSet):
         model = Action
         fields = ["q", "project", "owner", "status"]
 
-    def search(self, actions: ActionQuerySet, name: str, text: str) -> ActionQuerySet:
+    def search(self, actions: ActionQuerySet[Action], name: str, text: str) -> ActionQuerySet[Action]:
         return actions.filter(
             Q(title__icontains=text) | Q(description__icontains=text) | Q(origin_label__icontains=text)
         )
 
-    def with_status(self, actions: ActionQuerySet, name: str, status: str) -> ActionQuerySet:
+    def with_status(self, actions: ActionQuerySet[Action], name: str, status: str) -> ActionQuerySet[Action]:
         if status == "overdue":
             return actions.overdue()
         return actions.pending() if status == "pending" else actions.filter(status=status)

@@ -1,5 +1,5 @@
 from datetime import date
-from typing import Self
+from typing import Self, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
@@ -26,7 +26,10 @@ PENDING = (Status.OPEN, Status.IN_PROGRESS)
 _TONES: dict[str, str] = {Status.DONE: "good", Status.DROPPED: "unknown"}
 
 
-class ActionQuerySet(ScopedQuerySet["Action"]):
+A = TypeVar("A", bound="Action", covariant=True)
+
+
+class ActionQuerySet(ScopedQuerySet[A]):
     def for_user(self, user: User, role: Role = Role.VIEWER) -> Self:
         """What the user may read or, with a role above viewer, change. An action outside any project is
         for the people that it names, and being an administrator does not help."""
@@ -54,6 +57,9 @@ class ActionQuerySet(ScopedQuerySet["Action"]):
                 "pk",
             )
         )
+
+
+ActionManager = models.Manager.from_queryset(ActionQuerySet)
 
 
 class Action(Scoped):
@@ -87,7 +93,7 @@ class Action(Scoped):
     editors = models.ManyToManyField(User, blank=True, related_name="editable_actions")
     created_at = models.DateTimeField(auto_now_add=True)
 
-    objects = ActionQuerySet.as_manager()  # type: ignore[misc]
+    objects = ActionManager()
 
     class Meta:
         ordering = ["id"]

@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from typing import Any
 
 from django.db import transaction
 
@@ -30,7 +31,8 @@ def delete_action(action: Action) -> None:
 def share(actions: Iterable[Action], *, audience: Iterable[User], editors: Iterable[User]) -> None:
     """Say who may read, and who may also change, actions that have no project."""
     ids = [action.pk for action in actions]
-    for link, people in ((Action.audience.through, audience), (Action.editors.through, editors)):
+    links: list[Any] = [Action.audience.through, Action.editors.through]
+    for link, people in zip(links, (audience, editors), strict=True):
         link.objects.filter(action__in=ids).delete()
         link.objects.bulk_create(link(action_id=pk, user=user) for user in set(people) for pk in ids)
 

@@ -41,7 +41,7 @@ class ActionListView(tables.SingleTableMixin, FilterView):
         return visible_actions(signed_in(self.request))
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        shown = self.object_list
+        shown: Any = self.object_list
         return dict(
             super().get_context_data(
                 pending=shown.pending().count(), overdue=shown.overdue().count(), **kwargs

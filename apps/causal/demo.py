@@ -107,7 +107,7 @@ def _analysis(demo: Demo, defect_type: str, defect_filter: str, outline: str, sa
         project=demo.simulated,
         targets=[demo.simulated.defect_types.get(name=defect_type).pk],
         defect_filter=defect_filter,
-        exposure=Exposure.TEST_TIME,
+        exposure=Exposure.SIZE,
         notes="Simulated. The causes are invented, and the defects were tagged with them at random.",
     )
     services.start_analysis(analysis, services.Template.OWN)

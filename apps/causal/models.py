@@ -1,4 +1,6 @@
 import uuid
+from collections.abc import Callable
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -14,7 +16,7 @@ from apps.projects.models import Project, Scoped, ScopedQuerySet, check_date_ord
 
 LONGEST_LABEL, LONGEST_FILTER = 200, 5000
 MOST_TARGETS = 100
-_AMOUNT = [positive, MinValueValidator(1e-6), MaxValueValidator(1e15)]
+_AMOUNT: list[Callable[[Any], None]] = [positive, MinValueValidator(1e-6), MaxValueValidator(1e15)]
 
 
 class Exposure(models.TextChoices):
@@ -109,7 +111,7 @@ class FishboneCause(Scoped):
     position = models.PositiveIntegerField(default=0)
     removed_at = models.DateTimeField(null=True)  # a removal can be undone, with its tags and actions
 
-    objects = PresentCauses()  # type: ignore[assignment, misc]
+    objects = PresentCauses()  # type: ignore[misc]
     with_removed = models.Manager["FishboneCause"]()
 
     class Meta:

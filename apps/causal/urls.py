@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from apps.causal.api.actions import PreventiveActionViewSet
 from apps.causal.api.analyses import CausalAnalysisViewSet
@@ -20,7 +20,7 @@ in_analysis = [
     path("edit/", analyses.AnalysisEditView.as_view(), name="edit"),
     path("delete/", analyses.AnalysisDeleteView.as_view(), name="delete"),
 ]
-in_project = [
+in_project: list[URLPattern | URLResolver] = [
     path("pareto/", pareto.ParetoView.as_view(), name="pareto"),
     path("causal-analyses/", analyses.AnalysisListView.as_view(), name="analyses"),
     path("causal-analyses/new/", pareto.StartView.as_view(), name="add"),

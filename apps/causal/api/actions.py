@@ -60,7 +60,7 @@ class PreventiveActionViewSet(ProjectViewSet[PreventiveAction]):
     """Actions that are tied to the root causes of an analysis. They are also in `/actions/`, under the same id."""
 
     queryset = PreventiveAction.objects.select_related("owner", "project").prefetch_related("causes")
-    serializer_class = PreventiveActionSerializer
+    serializer_class: Any = PreventiveActionSerializer
     filterset_class = PreventiveActionFilter
 
     def perform_destroy(self, instance: PreventiveAction) -> None:

@@ -39,11 +39,10 @@ class ParetoSerializer(serializers.Serializer[Pareto]):
 
 class ParetoView(ProjectAPIView[Defect]):
     queryset = Defect.objects.all()
-    serializer_class = ParetoSerializer
     filterset_class = DefectFilter
     pagination_class = None
 
-    @extend_schema(parameters=[ParetoQuerySerializer], filters=True)
+    @extend_schema(parameters=[ParetoQuerySerializer], responses=ParetoSerializer, filters=True)
     def get(self, request: Request, project: str) -> Response:
         """Defects by category, largest first, under any filter of the defect list. Invalid, duplicate and
         not-reproducible reports are left out unless `counted` or `resolution` asks for them."""

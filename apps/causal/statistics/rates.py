@@ -99,7 +99,8 @@ class RelativeRatio:
     def _chances(self, log_ratio: float) -> np.ndarray:
         logs = self._log_weights + log_ratio * self._excess
         weights: np.ndarray = np.exp(logs - logs.max())
-        return weights / float(weights.sum())
+        weights /= weights.sum()
+        return weights
 
 
 def _lowest_odds(successes: int, failures: int) -> float:

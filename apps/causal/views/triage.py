@@ -4,7 +4,7 @@ from typing import Any
 from django.core.paginator import Paginator
 
 from apps.causal.tagging import defects_to_triage
-from apps.causal.tree import Fishbone, counted_tags
+from apps.causal.tree import Fishbone, Node, counted_tags
 from apps.causal.views.analyses import StepView
 from apps.core.errors import InputError
 
@@ -27,7 +27,7 @@ class TriageView(StepView):
         defects = defects.select_related("project", "component", "cause", "phase_found")
         page = Paginator(defects, DEFECTS_ON_A_PAGE).get_page(self.request.GET.get("page"))
         nodes = {node.id: node for node in fishbone.causes}
-        causes_of = defaultdict(list)
+        causes_of: dict[int, list[Node]] = defaultdict(list)
         for defect, cause in tags.filter(defect__in=[d.pk for d in page]).values_list("defect", "cause"):
             causes_of[defect] += [nodes[cause]] if cause in nodes else []
         return context | {
