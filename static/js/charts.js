@@ -2,7 +2,9 @@
 (() => {
   const plotlyUrl = document.currentScript.dataset.plotly;
   const figures = new WeakMap();
+  const PAPER_WIDTH = 660; // a chart is drawn before the page is laid out for paper, so it cannot measure that
   let loading;
+  let printing = false;
 
   const loadPlotly = () =>
     (loading ??= new Promise((resolve, reject) => {
@@ -29,6 +31,7 @@
     const axis = { ...lines, zerolinecolor: colour("line"), automargin: true, exponentformat: "none", hoverformat: ",.3~r" };
     const themed = {
       height: 336,
+      ...(printing ? { width: PAPER_WIDTH } : { autosize: true }),
       margin: { t: 10, r: 10, b: 10, l: 10 },
       font: { color: colour("ink"), family: getComputedStyle(document.body).fontFamily, size: 12 },
       paper_bgcolor: "transparent",
@@ -70,5 +73,11 @@
   drawAll(false);
   document.addEventListener("htmx:afterSettle", () => drawAll(false));
   document.addEventListener("srel:theme", () => drawAll(true));
+  for (const moment of ["beforeprint", "afterprint"]) {
+    addEventListener(moment, () => {
+      printing = moment === "beforeprint";
+      drawAll(true);
+    });
+  }
   matchMedia("print").addEventListener("change", () => drawAll(true));
 })();
