@@ -1,13 +1,15 @@
-"""How long the Pareto chart takes to answer at 100,000 defects. Set DATABASE_URL to an empty PostgreSQL database
-to measure there."""
+"""How long the Pareto chart takes at 100,000 defects, in a throwaway database on the server in DATABASE_URL."""
 
-import io
 import os
 import random
 import statistics
 import tempfile
 import time
 from typing import Any
+
+import django
+from django.db import connection
+from django.utils import timezone
 
 DEFECTS = 100_000
 REPEATS = 15
@@ -20,9 +22,6 @@ QUERIES = (
 
 
 def fill(project: Any) -> None:
-    from django.db import connection
-    from django.utils import timezone
-
     from apps.defects.models import Defect
     from apps.projects.models import Component
 
@@ -47,7 +46,7 @@ def fill(project: Any) -> None:
         for number in range(DEFECTS)
     )
     Defect.objects.bulk_create(defects, batch_size=2000)
-    connection.cursor().execute("ANALYZE")
+    connection.cursor().execute("VACUUM ANALYZE" if connection.vendor == "postgresql" else "ANALYZE")
 
 
 def measure(client: Any, url: str) -> None:
@@ -61,29 +60,33 @@ def measure(client: Any, url: str) -> None:
     print(f"{url}: median {1000 * statistics.median(seconds):.0f} ms, fastest {1000 * min(seconds):.0f} ms")
 
 
+def run() -> None:
+    from django.test import Client
+
+    from apps.accounts.models import User
+    from apps.projects.models import Project
+    from apps.projects.services import create_project
+
+    user = User.objects.create(username="benchmark")
+    fill(create_project(Project(slug="large", name="Large"), user))
+    client = Client(headers={"Host": "localhost"})
+    client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+    for query in QUERIES:
+        measure(client, f"/api/v1/projects/large/pareto/?{query}")
+    measure(client, f"/projects/large/pareto/?{QUERIES[0]}")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.environ |= {"SREL_DATA_DIR": folder, "DJANGO_SETTINGS_MODULE": "srelsite.settings"}
-        from srelsite import startup
-
-        startup.open_installation(output=io.StringIO())
-        from django.db import connection, transaction
-        from django.test import Client
-
-        from apps.accounts.models import User
-        from apps.projects.models import Project
-        from apps.projects.services import create_project
-
-        with transaction.atomic():  # rolled back, so that the database is left as it was
-            user = User.objects.create(username="pareto-benchmark")
-            fill(project := create_project(Project(slug="pareto-benchmark", name="Benchmark"), user))
-            client = Client(headers={"Host": "localhost"})
-            client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        django.setup()
+        name = connection.settings_dict["NAME"]
+        connection.creation.create_test_db(verbosity=0, autoclobber=True)
+        try:
             print(f"{DEFECTS:,} defects on {connection.display_name}")
-            for query in QUERIES:
-                measure(client, f"/api/v1/projects/{project.slug}/pareto/?{query}")
-            measure(client, f"/projects/{project.slug}/pareto/?{QUERIES[0]}")
-            transaction.set_rollback(True)
+            run()
+        finally:
+            connection.creation.destroy_test_db(name, verbosity=0)
 
 
 if __name__ == "__main__":

@@ -93,7 +93,7 @@ class Action(Scoped):
     editors = models.ManyToManyField(User, blank=True, related_name="editable_actions")
     created_at = models.DateTimeField(auto_now_add=True)
 
-    objects = ActionManager()
+    objects = ActionManager()  # type: ignore[misc]
 
     class Meta:
         ordering = ["id"]

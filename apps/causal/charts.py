@@ -64,7 +64,7 @@ def pareto_chart(chart: Pareto, link: Callable[[Bar], str]) -> Chart:
         [*(group for group in groups if any(value is not None for value in group.y)), line],
         caption=f"The vital few are the bars that it takes to reach {percent(VITAL_SHARE)}, the dotted line.",
         plotly={
-            "height": 460,
+            "height": 400,
             "barmode": "overlay",
             "shapes": [threshold | {"line": {"dash": "dot", "width": 1, "color": GREY}}],
             "xaxis": {

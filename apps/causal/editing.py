@@ -111,9 +111,15 @@ class _Editor:
 
     def restore(self, change: Change) -> None:
         cause = self._find(change.id)
-        together = [other for other in self.causes.values() if other.removed_at == cause.removed_at]
-        for other in (*self._lineage(cause), *(o for o in together if cause in self._lineage(o))):
-            other.removed_at = None
+        returning = [
+            other
+            for other in self.causes.values()
+            if (other.removed_at == cause.removed_at or other.pk in (change.beneath or ()))
+            and cause in self._lineage(other)
+        ]
+        for other in returning:
+            for above in self._lineage(other):
+                above.removed_at = None
 
     def check_size(self) -> None:
         present = self._present()

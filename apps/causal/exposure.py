@@ -54,7 +54,8 @@ class Ledger:
 
     def total(self, period: Period) -> float | None:
         shares = (amount * period.overlap(own) / own.days for own, amount in self.entries if amount)
-        return sum(shares) or None
+        total = sum(shares)
+        return total if 1e-9 < total < 1e30 else None  # beyond these it is a slip, and rates would overflow
 
     def gaps(self, *periods: Period) -> int:
         return sum(amount is None and any(map(own.overlap, periods)) for own, amount in self.entries)

@@ -34,7 +34,8 @@ _HEADLINES = {
     Reason.NO_OTHERS: "There are no other defects to compare with, so a change cannot be told from a change in "
     "the amount of testing.",
     Reason.SHORT_PERIOD: f"A verdict needs {FEWEST_DAYS_AFTER} days after the last action was completed.",
-    Reason.NO_PERIOD: "The log holds nothing from before the first action was completed.",
+    Reason.NO_PERIOD: "There is no period before the actions to compare with: the log, or the first day "
+    "that is set, begins later.",
     Reason.NO_ACTIONS: "No preventive action has been completed yet.",
 }
 

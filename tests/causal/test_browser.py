@@ -94,6 +94,11 @@ def test_from_a_pareto_bar_to_a_verdict(open_page, client):
     expect(page.get_by_role("link", name="Interface fault")).to_have_count(17)
     expect(page.get_by_role("link", name="Logic fault")).to_have_count(0)
     page.go_back()
+    page.get_by_text("More filters").click()
+    page.get_by_label("Found until").fill(str(days_ago(60)))
+    page.get_by_role("button", name="Apply").click()
+    expect(page.get_by_role("region", name="The answer")).to_contain_text("of the 22 defects")
+    expect(page.get_by_label("Found until")).to_have_value(str(days_ago(60)))
     page.get_by_role("button", name="Analyse Interface").click()
 
     expect(page.get_by_label("Level 1 cause of Process")).to_be_focused()
@@ -103,7 +108,7 @@ def test_from_a_pareto_bar_to_a_verdict(open_page, client):
     expect(page.get_by_label("Find a cause")).to_be_focused()
     keys(page, "templ\n\n", "2\n", "21\n", "11")
     saved(page)
-    expect(page.get_by_text("3 of 17")).to_be_visible()
+    expect(page.get_by_text("3 of 16")).to_be_visible()
 
     page.get_by_role("navigation", name="Steps").get_by_role("link", name="Actions").click()
     expect(page.get_by_role("row", name="No template").get_by_role("cell")).to_contain_text(
@@ -124,6 +129,13 @@ def test_from_a_pareto_bar_to_a_verdict(open_page, client):
     page.get_by_role("link", name="Report").click()
     expect(page.get_by_role("region", name="The answer")).to_contain_text("Improved")
     expect(page.locator(".fishbone .label-count")).to_have_text(["3", "3", "1", "3"])
+
+    chart = page.locator("[data-chart] .main-svg").first
+    on_screen = chart.get_attribute("width")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert float(chart.get_attribute("width")) < 700 < float(on_screen)  # A4 leaves about 700 pixels
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    expect(chart).to_have_attribute("width", on_screen)
 
 
 def test_every_edit_works_by_keyboard_and_none_waits_for_the_server(open_page, client):

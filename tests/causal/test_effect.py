@@ -185,6 +185,9 @@ def test_a_releases_size_and_effort_are_spread_over_its_days(project, effect_of)
     Release.objects.create(project=project, name="1", size=500, changed_size=12, effort=24, **dates)
     assert exposures(effect_of(analysis)) == pytest.approx((10, 1.9))
     assert exposures(effect_of(analysis, exposure="release-effort")) == pytest.approx((20, 3.8))
+    for absurd in (1e308, 1e-320):
+        Release.objects.update(changed_size=absurd)
+        assert outcome(effect_of(analysis)) == ("too-early", "no-exposure")
 
 
 def test_ones_own_figures_count_only_once_their_period_is_over(cast, as_user, effect_of):

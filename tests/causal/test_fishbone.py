@@ -87,6 +87,8 @@ def test_adding_beneath_a_cause_that_was_just_removed_brings_its_chain_back(boar
     one.send("remove", "Process")
     assert "It is back" in other.send("add", "x", parent="b").json()["notices"][0]
     assert one.shape() == "Process(a(b(x)))"
+    one.send("restore", "Process", beneath=["a", "b", "c"])
+    assert one.shape() == "Process(a(b(x)) c)"
 
 
 def test_a_removal_cannot_take_a_cause_that_its_sender_never_saw(boards):

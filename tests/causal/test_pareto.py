@@ -98,6 +98,8 @@ def test_the_page_answers_first_and_each_bar_opens_just_its_defects(cast, as_use
     assert "Analyse" not in page.text
     links = page.context["pareto_chart"].series[0].links
     assert [client.get(link).context["table"].paginator.count for link in links] == [10, 6, 3, 1]
+    narrower = client.get(PAGE, {"type": [log["Logic"], log["Interface"]], "level": 1}).context["rows"]
+    assert [client.get(link).context["table"].paginator.count for _, _, link in narrower] == [5]
 
 
 def test_the_page_says_what_is_missing(cast, as_user):

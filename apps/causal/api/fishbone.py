@@ -59,7 +59,8 @@ class FishboneChangeSerializer(serializers.Serializer[Change]):
         child=serializers.UUIDField(),
         required=False,
         max_length=MOST_CAUSES,
-        help_text="For `remove`: the causes that you saw beneath it. If there are others, it is refused.",
+        help_text="For `remove`: the causes that you saw beneath it. If there are others, it is refused. "
+        "For `restore`: causes to bring back with it, besides those that went with it.",
     )
 
 

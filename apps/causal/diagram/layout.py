@@ -16,7 +16,7 @@ LINE_SPACING = 1.2
 INDENT, GAP, RIB_GAP, MARGIN = 24.0, 8.0, 7.0, 12.0
 SHORTEST_BONE, NARROWEST_BONE = 90.0, 140.0
 LABEL_WIDTHS = (270, 230, 190, 320, 380, 460, 560)  # in order of preference
-PAGE_WIDTH, PAGE_HEIGHT = 1030, 680  # what is left of A4 or Letter in landscape, in CSS pixels
+PAGE_WIDTH, PAGE_HEIGHT = 980, 635  # what is left of A4 or Letter in landscape, in CSS pixels
 
 Kind = Literal["effect", "bone", "cause", "count"]
 FONT_SIZES: dict[Kind, float] = {"effect": 16, "bone": 15, "cause": 13, "count": 11}

@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse, QueryDict
 
 from apps.causal import services
 from apps.causal.api.fishbone import FishboneSerializer
-from apps.causal.editing import MOST_LEVELS
+from apps.causal.editing import MOST_CAUSES, MOST_LEVELS
 from apps.causal.forms import AnalysisForm
 from apps.causal.models import LONGEST_LABEL, CausalAnalysis
 from apps.causal.tables import AnalysisTable, with_action_counts
@@ -69,6 +69,7 @@ class FishboneView(StepView):
         return super().get_context_data(
             fishbone=fishbone,
             state=FishboneSerializer(fishbone).data,
+            most_causes=MOST_CAUSES,
             most_levels=MOST_LEVELS,
             longest_label=LONGEST_LABEL,
             **kwargs,

@@ -18,8 +18,10 @@ MOST_ROWS = MOST_TARGETS
 
 
 def pareto_context(project: Project, query: QueryDict, result: Pareto) -> dict[str, Any]:
+    every_bar = list_url(project, filter_only(query, [name for name in query if name != result.by]))
+
     def link(bar: Bar) -> str:
-        return list_url(project, query, **{result.by.value: as_parameter(bar.id)})
+        return f"{every_bar}&{result.by}={as_parameter(bar.id)}"
 
     return {
         "pareto": result,
@@ -37,10 +39,7 @@ class ParetoView(ProjectPage):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         options, query = ParetoForm(self.request.GET), filter_only(self.request.GET)
         chosen = analysis_filter(self.project, query)
-        # The chart's own two choices join the defect filter's form.
-        fields = {"first_fields": [*options, *chosen.first_fields()], "more_fields": chosen.more_fields}
-        form = {"form": chosen.form, "more_in_use": chosen.more_in_use, **fields}
-        context = super().get_context_data(options=options, filter=form, filtered=bool(query), **kwargs)
+        context = super().get_context_data(options=options, filter=chosen, filtered=bool(query), **kwargs)
         if not (options.is_valid() and chosen.is_valid()):
             return context
         result = pareto(self.project, chosen.matching(), *options.chosen())
@@ -49,6 +48,13 @@ class ParetoView(ProjectPage):
         initial = {"by": result.by, "weight": result.weight, "defect_filter": query.urlencode()}
         start = StartForm(project=self.project, initial=initial)
         return context | pareto_context(self.project, query, result) | {"start": start}
+
+
+class MoreFiltersView(ProjectPage):
+    template_name = "causal/more_filters.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(filter=analysis_filter(self.project, ""), **kwargs)
 
 
 class StartView(ProjectFormView):

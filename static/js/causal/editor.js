@@ -158,6 +158,8 @@ export class Editor {
 
   // Each line becomes a cause, and an indented line a cause of the one above it.
   paste(lines) {
+    const most = Number(this.list.dataset.mostCauses);
+    if (this.outline.causes.size + lines.length > most) return this.outbox.notify(`Nothing was pasted: a fishbone may hold ${most} causes.`);
     if (!this.#isBlankDraft()) this.next();
     const top = this.typing;
     this.typing = null;

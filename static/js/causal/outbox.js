@@ -1,5 +1,6 @@
 // Sends changes to the server in order, and keeps them through a lost connection or a reload until it has them.
-const MOST_AT_ONCE = 40; // small enough for a request that outlives the page
+const MOST_AT_ONCE = 40;
+const LONGEST_KEPT_ALIVE = 15_000; // characters; browsers refuse a larger request that is to outlive its page
 const RETRY_MILLISECONDS = 2000;
 
 const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "";
@@ -68,12 +69,13 @@ export class Outbox {
 
   async #post(changes) {
     this.#inFlight = changes.length;
+    const body = JSON.stringify({ changes });
     try {
       const response = await fetch(this.url, {
         method: "POST",
         headers: { "Content-Type": "application/json", "X-CSRFToken": csrfToken() },
-        body: JSON.stringify({ changes }),
-        keepalive: true,
+        body,
+        keepalive: body.length < LONGEST_KEPT_ALIVE,
         signal: AbortSignal.timeout(45_000),
       });
       return { status: response.status, body: await response.json() };
