@@ -8,6 +8,11 @@ from django.core.exceptions import ValidationError
 EARLIEST_YEAR, LATEST_YEAR = 1970, 2200
 
 
+def finite(value: float) -> None:
+    if not math.isfinite(value):
+        raise ValidationError("Enter a number.")
+
+
 def positive(value: float) -> None:
     if not 0 < value < math.inf:
         raise ValidationError("Enter a number above zero.")

@@ -128,6 +128,11 @@ class Project(Scoped):
     def people(self) -> models.QuerySet[User]:
         return User.objects.filter(memberships__project=self, is_active=True)
 
+    def editors(self) -> models.QuerySet[User]:
+        """Its members and managers."""
+        roles = Role.MEMBER.and_above()
+        return User.objects.filter(memberships__project=self, memberships__role__in=roles, is_active=True)
+
 
 class Membership(Scoped):
     project = models.ForeignKey(Project, models.CASCADE, related_name="memberships")

@@ -12,6 +12,12 @@
     }
   });
 
+  addEventListener("beforeprint", () => {
+    const closed = document.querySelectorAll("details[data-open-in-print]:not([open])");
+    closed.forEach((details) => (details.open = true));
+    addEventListener("afterprint", () => closed.forEach((details) => (details.open = false)), { once: true });
+  });
+
   // htmx says nothing when a request fails, and the user would think that the change was saved.
   document.addEventListener("htmx:afterRequest", ({ detail }) => {
     const notice = document.getElementById("request-problem");

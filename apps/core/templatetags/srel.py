@@ -1,5 +1,6 @@
 """Tags and filters that every template has without loading them."""
 
+from datetime import date
 from itertools import groupby
 from typing import Any
 
@@ -35,6 +36,12 @@ def percent(share: Any) -> str:
 @register.filter
 def chance(probability: Any) -> str:
     return formatting.chance(_number(probability))
+
+
+@register.filter
+def iso_date(text: str | None) -> date | None:
+    """For a date in stored JSON."""
+    return date.fromisoformat(text) if text else None
 
 
 @register.simple_tag
