@@ -9,9 +9,9 @@ from apps.jobs.running import JobRun
 from apps.jobs.services import enqueue
 from apps.projects.signals import announce
 from apps.reliability.engine import ENGINE_VERSION
-from apps.reliability.engine.analysis import analyse
 from apps.reliability.models import Analysis, Dataset, LiveDataset
 from apps.reliability.reading import Reading
+from apps.reliability.spreading import analyse_on_workers
 
 ANALYSES_KEPT = 10
 _ANALYSED_FIELDS = {"stored_data", "severities", "objective", "options"}
@@ -88,9 +88,7 @@ def run_analysis(run: JobRun) -> None:
     dataset = datasets.first()
     if dataset is None:
         raise InputError("The data set has been deleted.")
-    analysed = analyse(
-        dataset.data.with_severities(dataset.severities), dataset.engine_settings(), run.report
-    )
+    analysed = analyse_on_workers(run, dataset)
     analysed.result["data"]["unit"] = dataset.unit or None
     with run.completing():
         if not datasets.select_for_update().exists():

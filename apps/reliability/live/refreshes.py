@@ -18,6 +18,12 @@ def request_refresh(project_id: int) -> None:
         enqueue(REFRESH, project, "Refresh of the live data sets", subject=REFRESH, delay=BURST_SECONDS)
 
 
+def refresh_every_project() -> None:
+    """At each start too: a crash just after a write's commit leaves its refresh unasked for."""
+    for project_id in Project.objects.filter(datasets__is_live=True).distinct().values_list("pk", flat=True):
+        request_refresh(project_id)
+
+
 def unfinished_refreshes(project_ids: Iterable[int]) -> dict[int, Job]:
     """For each project whose logs may be ahead of its data sets, the job that waits, runs or has failed."""
     refreshes = Job.objects.filter(project__in=set(project_ids), subject=REFRESH)
