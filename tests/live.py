@@ -4,12 +4,14 @@ import os
 import re
 import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
 import urllib.request
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
+import psycopg
 import pytest
 
 from tests.servers import (
@@ -82,6 +84,26 @@ class Installation:
     def client(self, username="admin", token=None):
         return ApiClient(self.url, token or self.run("token", username).stdout.strip())
 
+    def query(self, statement):
+        if self.database:
+            with psycopg.connect(self.database.url) as connection:
+                return connection.execute(statement).fetchall()
+        with closing(
+            sqlite3.connect(self.folder / "data/srel.sqlite3", timeout=PATIENCE_SECONDS)
+        ) as connection:
+            return connection.execute(statement).fetchall()
+
+    def signal_processes(self, named, number):
+        """Signals this installation's processes whose command line holds the words."""
+        listing = subprocess.check_output(["ps", "-Aww", "-o", "pid=,pgid=,command="], text=True)
+        groups = {str(process.pid) for process in self.started}
+        rows = (line.split(maxsplit=2) for line in listing.splitlines())
+        found = [int(pid) for pid, group, command in rows if group in groups and named in command]
+        assert found, f"No process named {named}"
+        for pid in found:
+            with suppress(ProcessLookupError):
+                os.kill(pid, number)
+
     def stop(self):
         if self.server:
             self.server.terminate()
@@ -105,6 +127,15 @@ class Installation:
             return urllib.request.urlopen(f"{self.url}/healthz", timeout=2).status == 200
         except OSError:
             return False
+
+
+def add_people(installation, *usernames):
+    """Adds users who can sign in, and returns their password."""
+    password = "correct horse battery"
+    script = f"for name in {usernames!r}: User.objects.create_user(name, password={password!r})"
+    outcome = installation.run("manage", "shell", "-c", script)
+    assert outcome.returncode == 0, outcome.stderr
+    return password
 
 
 @pytest.fixture

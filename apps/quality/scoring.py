@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 
 from apps.quality.hierarchy import ROOT, Hierarchy
 
@@ -50,7 +51,8 @@ def influences(hierarchy: Hierarchy, scores: Mapping[str, Score]) -> dict[str, f
 
 def score_of_measure(value: float, worst: float, target: float) -> float:
     """0 at the worst value or beyond it, 10 at the target or beyond it, and a straight line between."""
-    return BEST * min(1, max(0, (value - worst) / (target - worst)))
+    share = (Fraction(value) - Fraction(worst)) / (Fraction(target) - Fraction(worst))  # cannot overflow
+    return float(BEST * min(1, max(0, share)))
 
 
 def _shares(weights: Mapping[str, float], scores: Mapping[str, Score]) -> dict[str, float]:
