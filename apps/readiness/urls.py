@@ -1,4 +1,21 @@
-from django.urls import URLPattern
+from django.urls import include, path
+
+from apps.projects.scoped_api import ProjectRouter
+from apps.readiness import api, views
 
 app_name = "readiness"
-urlpatterns: list[URLPattern] = []
+in_project = [
+    path("", views.ReleasesView.as_view(), name="releases"),
+    path("refresh/", views.RefreshView.as_view(), name="refresh"),
+    path("<int:pk>/", views.ReadinessView.as_view(), name="release"),
+    path("<int:pk>/gates/", views.GatesView.as_view(), name="gates"),
+    path("<int:pk>/sign/", views.SignView.as_view(), name="sign"),
+    path("sign-offs/<int:pk>/", views.SignOffView.as_view(), name="sign_off"),
+    path("sign-offs/<int:pk>.json", views.SignOffDownloadView.as_view(), name="sign_off_download"),
+]
+urlpatterns = [path("projects/<slug:project>/readiness/", include(in_project))]
+
+router = ProjectRouter()
+router.register("releases", api.ReadinessViewSet, "release-readiness")
+router.register("sign-offs", api.SignOffViewSet, "sign-off")
+api_urlpatterns = router.urls

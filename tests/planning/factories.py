@@ -30,8 +30,13 @@ def make_profile(project, rates=None, name="Shop", **fields):
 class KnownOutlook:
     """Stands in for an analysis: in each draw the intensity decays from `intensity` by e in `life`."""
 
+    start, end = 0, 100
+
     def __init__(self, intensity, life):
         self.intensity, self.life = np.asarray(intensity, dtype=float), life
+
+    def intensities(self, times):
+        return self.intensity[:, None] * np.exp((self.end - times) / self.life)
 
     def time_to(self, objective):
         return self.life * np.log(np.maximum(self.intensity / objective, 1))

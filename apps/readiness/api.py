@@ -1,0 +1,132 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from apps.accounts.models import signed_in
+from apps.projects.models import Release, Role
+from apps.projects.scoped_api import ProjectAPIView, ScopedModelSerializer, UsernameField
+from apps.readiness import choosing, signing
+from apps.readiness.forms import LONGEST_REASON
+from apps.readiness.gates import Status
+from apps.readiness.models import SignOff, Verdict
+from apps.readiness.report import report_on
+from apps.readiness.watching import is_refreshing
+
+
+class GateFindingSerializer(serializers.Serializer[Any]):
+    key = serializers.CharField()
+    title = serializers.CharField()
+    status = serializers.ChoiceField([status.value for status in Status])
+    value = serializers.FloatField(allow_null=True)
+    threshold = serializers.FloatField(allow_null=True)
+    requirement = serializers.CharField(allow_blank=True)
+    finding = serializers.CharField()
+    url = serializers.CharField(help_text="The path of the page with the evidence.")
+    waiver = serializers.CharField(
+        allow_null=True, help_text="From the latest sign-off, while it is no worse."
+    )
+
+
+class ReadinessDatesSerializer(serializers.Serializer[Any]):
+    expected_on = serializers.DateField(allow_null=True)
+    earliest = serializers.DateField(allow_null=True, help_text="With `latest`, the 90 % range.")
+    latest = serializers.DateField(allow_null=True)
+    deadline = serializers.DateField(allow_null=True)
+    probability = serializers.FloatField(allow_null=True, help_text="Of being there by the deadline.")
+    reached = serializers.BooleanField()
+
+
+class ReadinessOptionSerializer(ReadinessDatesSerializer):
+    label = serializers.CharField()  # type: ignore[assignment]
+
+
+class ReadinessSerializer(serializers.Serializer[Any]):
+    verdict = serializers.ChoiceField(Verdict.choices)
+    headline = serializers.CharField()
+    when = serializers.ListField(child=serializers.CharField(), help_text="The forecast, in sentences.")
+    gates = GateFindingSerializer(many=True)
+    forecast = ReadinessDatesSerializer(allow_null=True, help_text="For the failure intensity alone.")
+    options = ReadinessOptionSerializer(many=True, help_text="Empty unless the release is late.")
+    refreshing = serializers.BooleanField(help_text="An analysis is under way, so ask again shortly.")
+    sign_off = serializers.IntegerField(allow_null=True, help_text="The latest.")
+    fingerprint = serializers.CharField(help_text="Send it with a sign-off, to sign only what you have read.")
+    checked_at = serializers.DateTimeField()
+
+
+class GateChoiceSerializer(serializers.Serializer[Any]):
+    gates = serializers.DictField(
+        child=serializers.FloatField(allow_null=True),
+        help_text="The threshold by each gate's key. Shares are from 0 to 1; null takes the default.",
+    )
+    is_default = serializers.BooleanField(read_only=True)
+    offered = serializers.DictField(
+        child=serializers.CharField(), read_only=True, help_text="Titles, by key."
+    )
+
+
+class ReadinessViewSet(ProjectAPIView[Release], viewsets.GenericViewSet[Release]):
+    queryset = Release.objects.select_related("project")
+    filter_backends = []
+    write_role = Role.MANAGER
+
+    @action(detail=True, serializer_class=ReadinessSerializer)
+    def readiness(self, request: Request, project: str, pk: int) -> Response:
+        """Can the release ship, if not when, and what blocks it."""
+        release = self.get_object()
+        was_refreshing, signed = is_refreshing(self.project), release.sign_offs.first()
+        report = signing.with_waivers(report_on(release), signed)
+        state = {
+            "refreshing": was_refreshing or is_refreshing(self.project),
+            "sign_off": signed and signed.pk,
+        }
+        return Response(self.get_serializer(report | state).data)
+
+    @extend_schema(responses={200: GateChoiceSerializer})
+    @action(detail=True, methods=["get", "put", "delete"], serializer_class=GateChoiceSerializer)
+    def gates(self, request: Request, project: str, pk: int) -> Response:
+        """The release's gates. PUT replaces them all, and DELETE brings back the defaults."""
+        release = self.get_object()
+        if request.method == "PUT":
+            sent = self.get_serializer(data=request.data)
+            sent.is_valid(raise_exception=True)
+            choosing.choose_gates(release, sent.validated_data["gates"])
+        elif request.method == "DELETE":
+            choosing.restore_default_gates(release)
+        chosen = choosing.thresholds_of(release)
+        offered = {gate.key: gate.title for gate in choosing.offered_gates(release, chosen)}
+        is_default = choosing.stored_thresholds(release) is None
+        return Response({"gates": chosen, "is_default": is_default, "offered": offered})
+
+
+class SignOffSerializer(ScopedModelSerializer[SignOff]):
+    signed_by = UsernameField(read_only=True)
+    waivers = serializers.DictField(
+        child=serializers.CharField(max_length=LONGEST_REASON),
+        default=dict,
+        help_text="A reason, by the key of each gate that does not pass.",
+    )
+    fingerprint = serializers.CharField(write_only=True, default="")
+
+    class Meta:
+        model = SignOff
+        fields = ["id", "release", "statement", "waivers", "fingerprint"]
+        read_only_fields = ["signed_by", "signer_name", "signed_at", "verdict", "evidence"]
+        fields += read_only_fields
+
+    def create(self, validated_data: dict[str, Any]) -> SignOff:
+        return signing.sign_off(user=signed_in(self.context["request"]), **{"statement": ""} | validated_data)
+
+
+class SignOffViewSet(
+    ProjectAPIView[SignOff], mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet[SignOff]
+):
+    """Decisions to release, each with its own copy of the evidence. None can be changed or removed."""
+
+    queryset = SignOff.objects.select_related("signed_by")
+    serializer_class = SignOffSerializer
+    filterset_fields = ["release"]
+    write_role = Role.MANAGER

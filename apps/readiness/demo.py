@@ -1,0 +1,37 @@
+"""A measure among one release's gates, and the sign-off of a shipped one."""
+
+from datetime import datetime, time
+
+from apps.jobs.running import run_job
+from apps.planning.queries import release_dataset
+from apps.projects.demo import Demo
+from apps.projects.models import Release
+from apps.readiness.choosing import choose_gates, thresholds_of
+from apps.readiness.models import SignOff
+from apps.readiness.report import blocking, report_on
+from apps.readiness.signing import sign_off
+from apps.reliability.live.refreshes import REFRESH
+
+
+def load(demo: Demo) -> None:
+    functions_tested = demo.simulated.tracked_measures.get(measure="ieee-5")
+    for release in (demo.releases["2.0"], demo.releases["2.1"]):
+        choose_gates(release, thresholds_of(release) | {f"measure-{functions_tested.pk}": None})
+
+    shipped = demo.releases["1.1"]
+    assert shipped.released_on
+    _analyse_now(shipped)
+    reason = "Simulated: accepted so as to ship before the new timetable, and to be made good in 2.0."
+    waivers = {gate["key"]: reason for gate in blocking(report_on(shipped, in_full=False)["gates"])}
+    signed = sign_off(shipped, demo.people["manager"], "A simulated sign-off.", waivers)
+    signed_at = datetime.combine(shipped.released_on, time(10), demo.simulated.zone)
+    SignOff.objects.filter(pk=signed.pk).update(signed_at=signed_at)
+
+
+def _analyse_now(release: Release) -> None:
+    """The workers start only after the demo is loaded, and a sign-off needs its evidence."""
+    dataset = release_dataset(release)
+    assert dataset
+    for subject in (REFRESH, dataset.job_subject):
+        for job in release.project.jobs.filter(subject=subject):
+            run_job(job.pk)

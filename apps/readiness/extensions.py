@@ -1,0 +1,45 @@
+from typing import Any
+
+from django.db.models import Model
+from django.dispatch import receiver
+from django.http import HttpRequest
+
+from apps.accounts.models import signed_in
+from apps.core.registry import Section, add_link, panel
+from apps.projects.models import Project, Release
+from apps.projects.signals import project_changed
+from apps.readiness.models import Verdict
+from apps.readiness.overview import glances
+from apps.readiness.report import report_on
+from apps.readiness.watching import request_check
+
+MOST_ON_HOME_PAGE = 20
+
+add_link(Section.TOP, "Readiness", "readiness:releases", 15)
+
+
+@receiver(project_changed)
+def follow_every_change(sender: type[Model], project_id: int, **kwargs: Any) -> None:
+    request_check(project_id)
+
+
+@panel("home", "readiness/home_panel.html", order=10)
+def own_releases(request: HttpRequest) -> dict[str, Any] | None:
+    found = glances(Release.objects.for_user(signed_in(request)))
+    shown = found if "all" in request.GET else found[:MOST_ON_HOME_PAGE]
+    return {"glances": shown, "more": len(found) - len(shown)} if found else None
+
+
+@panel("project", "readiness/project_panel.html", order=10)
+def project_releases(request: HttpRequest, project: Project) -> dict[str, Any]:
+    return {"glances": glances(project.releases.all())}
+
+
+@panel("release", "readiness/release_panel.html", order=10)
+def release_verdict(request: HttpRequest, project: Project, release: Release) -> dict[str, Any]:
+    report = None if release.released_on else report_on(release, in_full=False)
+    return {
+        "report": report,
+        "verdict": report and Verdict(report["verdict"]),
+        "signed": release.sign_offs.first(),
+    }

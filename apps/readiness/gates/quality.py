@@ -1,0 +1,94 @@
+"""Gates on the quality score and on measures."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from apps.core.formatting import percent
+from apps.measures.models import TrackedMeasure
+from apps.measures.queries import READINESS_RISK, Reading, readiness_risk, reading
+from apps.projects.models import Project
+from apps.quality.summaries import last_finalised
+from apps.readiness.facts import Facts
+from apps.readiness.gates.declaring import Finding, Gate, Limit, Status, gate, judged
+
+LEAST_QUALITY_COVERAGE = 0.5
+_SCORE = Limit(7, at_most=False, largest=10)
+_RISK = Limit(0.33, at_most=True, largest=1)
+_MEASURE_KEY = "measure-"
+_MEASURES_ORDER = 100
+
+
+@gate(
+    "quality-score",
+    "Quality score",
+    "The overall score, out of 10, of the release's last finalised evaluation.",
+    order=80,
+    limit=_SCORE,
+    by_default=lambda project: project.quality_evaluations.exists(),
+)
+def quality_score(facts: Facts, threshold: float) -> Finding:
+    evaluation = last_finalised(facts.release)
+    if evaluation is None or evaluation.score is None or evaluation.coverage is None:
+        return Finding(
+            Status.UNKNOWN, "The release has no finalised evaluation.", facts.url("quality:evaluations")
+        )
+    words = f"It scores {evaluation.score:.2f} out of 10 by {evaluation.model_name}."
+    thin = f"That covers only {percent(evaluation.coverage)} of the model."
+    doubt = thin if round(evaluation.coverage, 9) < LEAST_QUALITY_COVERAGE else None
+    passed = _SCORE.allows(evaluation.score, threshold)
+    return judged(passed, words, evaluation.get_absolute_url(), evaluation.score, doubt)
+
+
+@gate(
+    "readiness-risk",
+    "Readiness risk",
+    "Measure 34 of IEEE 982.1, from 0 to 1. Up to 0.33 is a low risk.",
+    order=90,
+    limit=_RISK,
+    by_default=lambda project: project.tracked_measures.filter(measure=READINESS_RISK).exists(),
+)
+def risk(facts: Facts, threshold: float) -> Finding:
+    found = readiness_risk(facts.release)
+    if found.value is None:
+        return _lacking(found)
+    return judged(
+        _RISK.allows(found.value, threshold),
+        f"The risk is {found.text}.",
+        found.url,
+        found.value,
+        found.reason,
+    )
+
+
+def measure_gates(project: Project, chosen: Iterable[str]) -> list[Gate]:
+    """One for each measure with a target. A chosen one stays when its measure goes, so that none lapses unseen."""
+    chosen = {key for key in chosen if key.startswith(_MEASURE_KEY)}
+    gates = {}
+    for tracked in project.tracked_measures.all():
+        key = f"{_MEASURE_KEY}{tracked.pk}"
+        if tracked.has_target or key in chosen:
+            explanation = f"The measure meets its target: {tracked.target_text or 'none is set'}."
+            gates[key] = Gate(key, str(tracked), explanation, _MEASURES_ORDER, partial(_on_target, tracked))
+    for key in sorted(chosen - set(gates)):
+        gates[key] = Gate(
+            key, "A measure that is no longer tracked", "Switch it off.", _MEASURES_ORDER, _untracked
+        )
+    return list(gates.values())
+
+
+def _on_target(tracked: TrackedMeasure, facts: Facts, threshold: None) -> Finding:
+    if not tracked.has_target:
+        return Finding(Status.UNKNOWN, "The measure has no target.", tracked.get_absolute_url())
+    found = reading(tracked, facts.release)
+    if found.value is None:
+        return _lacking(found)
+    words = f"It is {found.text}, and its target is {tracked.target_text}."
+    return judged(tracked.meets_target(found.value), words, found.url, found.value, found.reason)
+
+
+def _untracked(facts: Facts, threshold: None) -> Finding:
+    return Finding(Status.UNKNOWN, "A manager can switch this gate off.", facts.url("measures:overview"))
+
+
+def _lacking(found: Reading) -> Finding:
+    return Finding(Status.UNKNOWN, f"It has no value. {found.reason}", found.url)

@@ -1,0 +1,50 @@
+"""Releases at a glance, from the recorded verdicts, in a few queries however many there are."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.db.models import Exists, OuterRef, QuerySet
+
+from apps.projects.models import Release
+from apps.readiness.models import SignOff, Spell, Verdict
+from apps.readiness.watching import awaiting_check, unshipped
+
+
+@dataclass(frozen=True)
+class Glance:
+    release: Release
+    spell: Spell | None
+    is_behind: bool
+
+    @property
+    def badge(self) -> tuple[str, str]:
+        """A pass that may be out of date is not shown as one."""
+        if self.spell is None or (self.is_behind and self.spell.verdict == Verdict.READY):
+            return "neutral", "Being checked"
+        return self.spell.tone, self.spell.get_verdict_display()
+
+    @property
+    def forecast(self) -> dict[str, Any] | None:
+        return self.spell.summary["forecast"] if self.spell else None
+
+    @property
+    def rank(self) -> tuple[int, float, date]:
+        """The worst verdict first, then the least chance of making its date, then the nearest date."""
+        verdict = Verdict(self.spell.verdict) if self.spell else Verdict.INSUFFICIENT
+        chance = self.forecast["probability"] if self.forecast else None
+        return (
+            list(Verdict).index(verdict),
+            1 if chance is None else chance,
+            self.release.planned_on or date.max,
+        )
+
+
+def glances(releases: QuerySet[Release]) -> list[Glance]:
+    signed = Exists(SignOff.objects.filter(release=OuterRef("pk")))
+    rows = list(unshipped(releases).select_related("project").annotate(is_signed=signed))
+    current = Spell.objects.filter(release__in=unshipped(releases), is_current=True)
+    spells = {spell.release_id: spell for spell in current}
+    behind = awaiting_check(release.project_id for release in rows)
+    found = (Glance(release, spells.get(release.pk), release.project_id in behind) for release in rows)
+    return sorted(found, key=lambda glance: glance.rank)

@@ -1,0 +1,147 @@
+import json
+from functools import cached_property
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from apps.core.downloads import download
+from apps.projects.models import Release, Role
+from apps.projects.scoped_views import ProjectFormView, ProjectPage, ProjectView
+from apps.readiness import choosing, forms, signing
+from apps.readiness.api import SignOffSerializer
+from apps.readiness.models import SignOff, Verdict
+from apps.readiness.overview import glances
+from apps.readiness.report import Report, blocking, report_on
+from apps.readiness.trend import trend_chart
+from apps.readiness.watching import is_refreshing
+
+_HISTORY_SHOWN = 10
+
+
+def _shown(report: Report) -> dict[str, Any]:
+    return {
+        "report": report,
+        "verdict": Verdict(report["verdict"]),
+        "blocking": blocking(report["gates"]),
+        "trend": report["trend"] and trend_chart(report["trend"]),
+    }
+
+
+class ReleasesView(ProjectPage):
+    template_name = "readiness/releases.html"
+    title = "Readiness"
+    introduction = "Whether each release can ship, and if not, when and why not. The worst is first."
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        sign_offs = self.project.sign_offs.select_related("release").defer("evidence")
+        return super().get_context_data(glances=glances(self.project.releases.all()), sign_offs=sign_offs)
+
+
+class ReadinessView(ProjectPage):
+    model = Release
+    template_name = "readiness/release.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        release = self.get_object()
+        release.project = self.project
+        refreshing = is_refreshing(self.project)  # first: if it ends meanwhile, the page still looks again
+        signed = release.sign_offs.first()
+        return super().get_context_data(
+            release=release,
+            title=f"Readiness of release {release}",
+            refreshing=refreshing,
+            signed=signed,
+            history=release.verdict_spells.all()[:_HISTORY_SHOWN],
+            **_shown(signing.with_waivers(report_on(release), signed)),
+        )
+
+
+class RefreshView(ProjectView):
+    """Polled by a page whose evidence is being refreshed, which then loads again."""
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        return HttpResponse(status=204, headers={} if is_refreshing(self.project) else {"HX-Refresh": "true"})
+
+
+class ReleaseFormView(ProjectFormView):
+    model = Release
+    write_role = Role.MANAGER
+
+    @cached_property
+    def release(self) -> Any:
+        return self.get_object()
+
+    @property
+    def back(self) -> str:
+        return self.url("readiness:release", self.release.pk)
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        title = self.title.format(release=self.release)
+        return super().get_context_data(title=title, cancel_url=self.back, **kwargs)
+
+
+class GatesView(ReleaseFormView):
+    form_class = forms.GatesForm
+    template_name = "readiness/gates.html"
+    title = "Gates of release {release}"
+    introduction = "The release is ready when it passes every gate that is ticked."
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"release": self.release}
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if "defaults" not in request.POST:
+            return super().post(request, *args, **kwargs)
+        choosing.restore_default_gates(self.release)
+        messages.success(request, "The release has the default gates again.")
+        return redirect(self.back)
+
+    def save(self, form: forms.GatesForm) -> str:
+        choosing.choose_gates(self.release, form.thresholds())
+        messages.success(self.request, "The gates are saved.")
+        return self.back
+
+
+class SignView(ReleaseFormView):
+    form_class = forms.SignOffForm
+    template_name = "readiness/sign.html"
+    title = "Sign off release {release}"
+
+    @cached_property
+    def report(self) -> Report:
+        return report_on(self.release, in_full=False)
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"report": self.report}
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(
+            refreshing=is_refreshing(self.project), **_shown(self.report), **kwargs
+        )
+
+    def save(self, form: forms.SignOffForm) -> str:
+        seen = self.request.POST.get("fingerprint", "")
+        statement = form.cleaned_data["statement"]
+        return signing.sign_off(self.release, self.user, statement, form.waivers(), seen).get_absolute_url()
+
+
+class SignOffView(ProjectPage):
+    model = SignOff
+    template_name = "readiness/sign_off.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        signed = self.get_object()
+        shown = _shown(signing.with_waivers(signed.evidence, signed))
+        return super().get_context_data(signed=signed, title=str(signed), **shown)
+
+
+class SignOffDownloadView(ProjectView):
+    model = SignOff
+
+    def get(self, request: HttpRequest, pk: int) -> HttpResponse:
+        signed = self.get_object()
+        return download(
+            json.dumps(SignOffSerializer(signed).data, indent=2), f"{signed}.json", "application/json"
+        )

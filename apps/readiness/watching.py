@@ -1,0 +1,99 @@
+"""Keeps each unshipped release's verdict on record, for the home page, and tells managers when it changes."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+from django.urls import reverse
+from django.utils import timezone
+
+from apps.core.mail import send_after_commit
+from apps.jobs.models import Job
+from apps.jobs.running import JobRun
+from apps.jobs.services import enqueue
+from apps.projects.models import Project, Release, Role
+from apps.readiness.models import Spell, Verdict
+from apps.readiness.report import Report, blocking, report_on
+from apps.reliability.live.refreshes import REFRESH
+
+CHECK = "readiness-check"  # the job's kind and subject
+BURST_SECONDS = 3
+_FEEDING_KINDS = (REFRESH, "analysis")
+_FINISHED_CHECKS_KEPT_FOR = timedelta(hours=1)
+
+
+def unshipped(releases: QuerySet[Release]) -> QuerySet[Release]:
+    return releases.filter(released_on=None)
+
+
+def request_check(project_id: int) -> None:
+    if project := Project.objects.filter(pk=project_id).first():
+        enqueue(CHECK, project, "Check of release readiness", subject=CHECK, delay=BURST_SECONDS)
+
+
+def is_refreshing(project: Project) -> bool:
+    """Whether a result that the gates read is on its way."""
+    return project.jobs.filter(kind__in=_FEEDING_KINDS, status__in=Job.ACTIVE).exists()
+
+
+def awaiting_check(project_ids: Iterable[int]) -> set[int]:
+    """The projects whose recorded verdicts may be behind: work is under way, or the last of it did not finish."""
+    jobs = Job.objects.filter(project__in=set(project_ids), kind__in=(CHECK, *_FEEDING_KINDS))
+    checks = jobs.filter(kind=CHECK, status=Job.Status.DONE, project=OuterRef("project"))
+    made_up_for = Exists(checks.filter(finished_at__gt=OuterRef("finished_at")))
+    return set(jobs.exclude(status=Job.Status.DONE).exclude(made_up_for).values_list("project", flat=True))
+
+
+def run_check(run: JobRun) -> None:
+    project = run.job.project
+    for release in unshipped(project.releases.all()):
+        was_refreshing = is_refreshing(project)
+        report = report_on(release, in_full=False)
+        # Each refit leaves the evidence out of date for a moment. That is no news, and its end asks again.
+        if report["verdict"] != Verdict.INSUFFICIENT or not (was_refreshing or is_refreshing(project)):
+            _record(release, report)
+    with run.completing():
+        old = timezone.now() - _FINISHED_CHECKS_KEPT_FOR
+        project.jobs.filter(kind=CHECK, finished_at__lt=old).delete()
+
+
+@transaction.atomic
+def _record(release: Release, report: Report) -> None:
+    if not Release.objects.select_for_update(no_key=True).filter(pk=release.pk).exists():
+        return
+    checked_at = datetime.fromisoformat(report["checked_at"])
+    current = release.verdict_spells.filter(is_current=True).first()
+    if current and current.checked_at > checked_at:
+        return
+    summary = {
+        "forecast": report["forecast"],
+        "blocking": [gate["title"] for gate in blocking(report["gates"])],
+    }
+    if current and current.verdict == report["verdict"]:
+        Spell.objects.filter(pk=current.pk).update(summary=summary, checked_at=checked_at)
+        return
+    release.verdict_spells.filter(is_current=True).update(is_current=False)
+    release.verdict_spells.create(
+        verdict=report["verdict"], summary=summary, began_at=checked_at, checked_at=checked_at
+    )
+    if current:
+        _tell_managers(release, current, report)
+
+
+def _tell_managers(release: Release, before: Spell, report: Report) -> None:
+    project = release.project
+    managers = project.memberships.filter(role=Role.MANAGER, user__is_active=True)
+    page = reverse("readiness:release", args=[project.slug, release.pk])
+    send_after_commit(
+        managers.values_list("user__email", flat=True),
+        f"{project}, release {release}: {Verdict(report['verdict']).label.lower()}",
+        "readiness/verdict_mail.txt",
+        {"report": report, "before": before, "blocking": blocking(report["gates"]), "page": page},
+    )
+
+
+def check_with_the_calendar() -> None:
+    """Evidence ages and dates draw near although nobody writes anything."""
+    for project_id in set(unshipped(Release.objects.all()).values_list("project", flat=True)):
+        request_check(project_id)
