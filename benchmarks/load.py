@@ -1,0 +1,150 @@
+"""Response times with 10,000 and 100,000 defects in one of 50 projects, then 25 users at once for a minute.
+
+It uses a new SQLite installation or, with DATABASE_URL, a new database on that PostgreSQL server.
+"""
+
+import io
+import json
+import os
+import random
+import sys
+import tempfile
+import time
+import uuid
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+from urllib.parse import urlsplit
+
+import numpy as np
+import psycopg
+
+from benchmarks._server import Client, serving
+
+SIZES = (10_000, 100_000)
+REQUESTS, CROWD_SECONDS = 100, 60
+Pages = dict[str, Callable[[], str]]
+
+
+@contextmanager
+def new_installation() -> Iterator[None]:
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ |= {"SREL_DATA_DIR": folder, "DJANGO_SETTINGS_MODULE": "srelsite.settings"}
+        if not (url := os.environ.get("DATABASE_URL")):
+            yield
+            return
+        name = f"srel_benchmark_{uuid.uuid4().hex}"
+        with psycopg.connect(url, autocommit=True) as server:
+            server.execute(f"CREATE DATABASE {name}")
+            os.environ["DATABASE_URL"] = f"postgres://{urlsplit(url).netloc}/{name}"
+            try:
+                yield
+            finally:
+                server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def client_for(user: Any, port: int) -> Client:
+    from django.test import Client as Browser
+
+    from apps.accounts.services import create_token
+
+    browser = Browser()
+    browser.force_login(user, "django.contrib.auth.backends.ModelBackend")
+    return Client(port, create_token(user, "Benchmark").secret, browser.cookies["sessionid"].value)
+
+
+def pages_of(project: Any) -> Pages:
+    from django.urls import reverse
+
+    from benchmarks._organisation import words
+
+    listed, release = reverse("defects:list", args=[project.slug]), project.releases.first()
+    return {
+        "Defect list": lambda: listed,
+        "Search": lambda: f"{listed}?q={words(random.randint(1, 2)).replace(' ', '+')}",
+        "Pareto": lambda: reverse("causal:pareto", args=[project.slug]) + "?by=component",
+        "Readiness": lambda: reverse("readiness:release", args=[project.slug, release.pk]),
+        "Home page": lambda: "/",
+    }
+
+
+def wait_for_jobs() -> None:
+    from apps.jobs.models import Job
+
+    while Job.objects.filter(status__in=Job.ACTIVE).exists():
+        time.sleep(1)
+    assert not Job.objects.filter(status=Job.Status.FAILED).exists()
+
+
+def milliseconds(seconds: list[float]) -> str:
+    median, high = 1000 * np.quantile(seconds, [0.5, 0.95])
+    return f"median {median:.0f} ms, 95th percentile {high:.0f} ms"
+
+
+def time_pages(client: Client, pages: Pages) -> None:
+    for name, path in pages.items():
+        answers = [client.send("GET", path()) for _ in range(REQUESTS + 10)][10:]
+        assert {status for status, _, _ in answers} == {200}, name
+        print(f"  {name}: {milliseconds([seconds for _, _, seconds in answers])}", flush=True)
+
+
+def crowd(project: Any, clients: list[Client], pages: Pages) -> bool:
+    """Without pausing, each logs a defect and then reads a page. Says whether all went well."""
+    statuses: list[int] = []
+    acknowledged: list[tuple[int, str]] = []
+    took: dict[str, list[float]] = {"Logging": [], "Reading": []}
+    deadline = time.monotonic() + CROWD_SECONDS
+
+    def work(client: Client) -> None:
+        while time.monotonic() < deadline:
+            title = f"Crowd {uuid.uuid4()}"
+            status, body, seconds = client.send(
+                "POST", f"/api/v1/projects/{project.slug}/defects/", {"title": title}
+            )
+            if status == 201:
+                acknowledged.append((json.loads(body)["number"], title))
+            read_status, _, read_seconds = client.send("GET", random.choice(list(pages.values()))())
+            statuses.extend([status, read_status])
+            took["Logging"].append(seconds)
+            took["Reading"].append(read_seconds)
+
+    with ThreadPoolExecutor(len(clients)) as pool:
+        list(pool.map(work, clients))
+    stored = set(project.defects.filter(title__startswith="Crowd ").values_list("number", "title"))
+    errors = Counter(status for status in statuses if status not in (200, 201))
+    lost, repeated = len(set(acknowledged) - stored), len(acknowledged) - len(dict(acknowledged))
+    print(
+        f"{len(clients)} users for {CROWD_SECONDS} s: {len(statuses):,} requests, {len(acknowledged):,} defects logged"
+    )
+    print(f"  {errors.total()} errors {dict(errors) or ''}, {lost} lost writes, {repeated} duplicate numbers")
+    for name, seconds_taken in took.items():
+        print(f"  {name}: {milliseconds(seconds_taken)}")
+    return not (errors or lost or repeated)
+
+
+def main() -> bool:
+    from srelsite import startup
+
+    startup.open_installation(output=io.StringIO())
+    from django.db import connection
+
+    from benchmarks import _organisation as organisation
+
+    project, users = organisation.build()
+    pages = pages_of(project)
+    with serving() as port:
+        clients = [client_for(user, port) for user in users]
+        for size in SIZES:
+            organisation.add_defects(project, size - project.defects.count())
+            wait_for_jobs()
+            organisation.settle_database()
+            print(f"{connection.vendor}, {size:,} defects, one user:")
+            time_pages(clients[0], pages)
+        return crowd(project, clients, pages)
+
+
+if __name__ == "__main__":
+    with new_installation():
+        sys.exit(not main())
