@@ -40,11 +40,11 @@ class Reading:
 
     @property
     def low(self) -> float | None:
-        return self._result(f"{self.tracked.output}_low".removeprefix("value_"))
+        return self._result(self.tracked.figure.bound_name("low"))
 
     @property
     def high(self) -> float | None:
-        return self._result(f"{self.tracked.output}_high".removeprefix("value_"))
+        return self._result(self.tracked.figure.bound_name("high"))
 
     def _result(self, name: str) -> float | None:
         return (self.detail.results or {}).get(name)
@@ -93,10 +93,7 @@ class Reading:
 
     @property
     def interval_text(self) -> str:
-        if self.low is None:
-            return ""
-        low, high = map(self.tracked.figure.show, (self.low, self.high))
-        return f"{low} or more" if self.high is None else f"{low} to {high}"
+        return self.tracked.figure.interval(self.detail.results or {})
 
     @property
     def tone(self) -> str:

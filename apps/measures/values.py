@@ -119,7 +119,7 @@ def present_value(evidence: Evidence, measure: str, severities: str = Severities
 
 def results_of(measure: str, inputs: dict[str, Any], filled: Filled) -> Results:
     """An analysis's interval belongs to the value only while its figures are used unchanged."""
-    unchanged = all(inputs.get(name) == value for name, value in filled.inputs.items() if name != "objective")
+    unchanged = all(inputs.get(name) == value for name, value in filled.inputs.items())
     return find(measure).run(inputs) | (filled.bounds if unchanged else {})
 
 

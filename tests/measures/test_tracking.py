@@ -132,6 +132,12 @@ def test_the_pages_show_trends_and_misses_and_never_count_a_gap_as_met(cast, as_
     )
 
 
+def test_an_estimate_is_shown_with_its_interval(cast, as_user, release):
+    record(release, "ieee-18", {"runs": 10, "correct": 8, "level": 0.95}, cast.member)
+    page = as_user(cast.viewer).get(f"{PAGES}releases/{release.pk}/ieee-18/")
+    assert "Run reliability: 80 % (44.4 % to 97.5 %)." in page.text.replace("\N{NO-BREAK SPACE}", " ")
+
+
 def test_every_measure_can_be_recorded_and_shown(cast, as_user, release):
     client = as_user(cast.member)
     for measure in (f"ieee-{number}" for number in range(1, 40)):

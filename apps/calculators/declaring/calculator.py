@@ -50,6 +50,16 @@ class Output:
     def show_with_unit(self, value: Any) -> str:
         return self.show(value) if value is None else f"{self.show(value)} {self.unit}".strip()
 
+    def bound_name(self, end: Literal["low", "high"]) -> str:
+        """An estimate's bounds are the outputs NAME_low and NAME_high; those of `value` are `low` and `high`."""
+        return end if self.name == "value" else f"{self.name}_{end}"
+
+    def interval(self, results: Results) -> str:
+        low, high = results.get(self.bound_name("low")), results.get(self.bound_name("high"))
+        if low is None:
+            return ""
+        return f"{self.show(low)} or more" if high is None else f"{self.show(low)} to {self.show(high)}"
+
     def describe(self) -> dict[str, Any]:
         described = {name: getattr(self, name) for name in ("name", "label", "kind", "meaning", "unit")}
         if self.columns:
@@ -111,7 +121,8 @@ class Calculator:
             return self.answer(results)
         for output in self.outputs:
             if output.kind != "table" and results.get(output.name) is not None:
-                return f"{output.label}: {output.show_with_unit(results[output.name])}."
+                figure, interval = output.show_with_unit(results[output.name]), output.interval(results)
+                return f"{output.label}: {figure}{f' ({interval})' if interval else ''}."
         return "These inputs give no value."
 
     def draw(self, given: Mapping[str, Any], results: Results) -> Sequence[Chart]:

@@ -140,9 +140,7 @@ def failure_analysis(filled: Filled, evidence: Evidence, severities: Severities)
     _add_initial(filled, evidence, dataset)
     _add_remaining(filled, evidence, dataset)
     _add_failures(filled, evidence, dataset)
-    if dataset.objective:
-        origin = Origin(f"The objective of “{dataset}”.", dataset.get_absolute_url())
-        filled.add(origin, objective=dataset.objective * dataset.units.factor)
+    # The objective is left out: the data set's own forecast says better when it will be met.
 
 
 @fills(30)

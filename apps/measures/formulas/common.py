@@ -53,13 +53,11 @@ def names_of(rows: Sequence[Row], noun: str) -> list[str]:
 
 
 def with_interval(estimate: Output) -> list[Output]:
-    """The estimate and its bounds, NAME_low and NAME_high. Those of `value` are `low` and `high`."""
-    prefix = "" if estimate.name == "value" else f"{estimate.name}_"
-    return [estimate] + [
-        replace(
-            estimate, name=prefix + end, label=f"{estimate.label}, {word} bound", meaning="Of the interval."
-        )
-        for end, word in (("low", "lower"), ("high", "upper"))
+    bound = replace(estimate, meaning="Of the interval.")
+    return [
+        estimate,
+        replace(bound, name=estimate.bound_name("low"), label=f"{estimate.label}, lower bound"),
+        replace(bound, name=estimate.bound_name("high"), label=f"{estimate.label}, upper bound"),
     ]
 
 

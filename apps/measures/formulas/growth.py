@@ -23,6 +23,7 @@ from apps.measures.formulas.fitted import (
 
 TIME = "time units"
 NOTE = Output("note", "Note", "What limits the estimate.", kind="text")
+FAULTS_LEFT = Output("value", "Faults remaining")
 MISSION = Positive("mission_time", "Mission time", "For the reliability.", optional=True)
 FITTING = "The model is fitted by maximum likelihood, as for a data set."
 INTERVAL = "The interval is a 90 % one, from simulation."
@@ -102,7 +103,8 @@ def purity(**inputs: Any) -> Results:
 def _residual_answer(results: Results) -> str:
     if results["value"] is None:
         return "This model and these data give no finite number of faults."
-    return f"Faults remaining: about {significant(results['value'])}."
+    interval = FAULTS_LEFT.interval(results)
+    return f"Faults remaining: about {significant(results['value'])}{f' ({interval})' if interval else ''}."
 
 
 @calculator(
@@ -117,7 +119,7 @@ def _residual_answer(results: Results) -> str:
     ],
     formula=["remaining = the model's total − failures so far", FITTING, INTERVAL],
     outputs=[
-        *with_interval(Output("value", "Faults remaining")),
+        *with_interval(FAULTS_LEFT),
         Output("total", "Faults in all"),
         Output("found_share", "Share found", kind="share"),
         NOTE,
@@ -185,11 +187,11 @@ def _outlook_chart(inputs: Row, results: Results) -> list[Chart]:
         Output("reliability", "Reliability over the mission", kind="share"),
         Output("more_time", "Further test time to the objective", unit=TIME),
         Output("more_failures", "Further faults to correct"),
-        Output("ks", "Kolmogorov-Smirnov distance", "Of the fit; smaller is better."),
+        Output("ks", "Kolmogorov-Smirnov distance", "Of the fit. Above 1.36 / √failures, doubt the model."),
         NOTE,
     ],
-    reading="Trust the figures only if the model fits: the distance should be under about 1.36 / √failures. For a "
-    "forecast that weighs many models, make the record a project's data set.",
+    reading="A mean time to failure that has risen far above its initial value shows that testing has worked. The "
+    "further time to an objective rests on one curve; a data set's forecast allows for more.",
     example=EXAMPLE | {"mission_time": 24, "objective": 0.001},
     charts=_outlook_chart,
 )

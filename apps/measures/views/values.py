@@ -74,10 +74,11 @@ class ValueView(ValueMixin, ProjectPage):
             ],
         )
         if value.results:
-            context |= {
-                "shown": show(calculator, value.results),
-                "charts": calculator.draw(value.inputs, value.results),
-            }
+            context["shown"] = show(calculator, value.results)
+            context["charts"] = [
+                replace(chart, y_title=value.with_units(chart.y_title))
+                for chart in calculator.draw(value.inputs, value.results)
+            ]
         return context
 
 
