@@ -10,7 +10,7 @@ from apps.measures.source.scanning import scan
 from apps.projects.demo import Demo
 from apps.projects.models import Release
 
-TRACKED = [
+TRACKED: list[tuple[str, dict[str, object]]] = [
     ("ieee-1", {"at_most": 7, "purpose": "An early sign that a release is rougher than those before it."}),
     ("ieee-1", {"severities": "critical", "at_most": 0.5}),
     ("ieee-2", {}),

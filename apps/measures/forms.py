@@ -4,6 +4,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.html import format_html
+from django.utils.text import capfirst
 
 from apps.calculators.declaring import Number
 from apps.calculators.declaring.inputs import Refusal
@@ -20,16 +21,14 @@ from apps.projects.models import Project
 from apps.projects.scoped_forms import ScopedForm, ScopedModelForm
 
 
-class TargetField(forms.FloatField):
+class TargetField(forms.Field):
     """Takes a decimal comma, and a percentage with its sign."""
-
-    widget = forms.TextInput
 
     def to_python(self, value: Any) -> float | None:
         try:
             return Number("", "", maximum=1).read(value or "")
         except Refusal as refusal:
-            raise ValidationError(str(refusal)) from None
+            raise ValidationError(capfirst(str(refusal))) from None
 
 
 class TrackingForm(ScopedModelForm[TrackedMeasure]):

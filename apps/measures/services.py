@@ -78,7 +78,7 @@ def patterns_in(exclude: str) -> list[str]:
     ]
 
 
-def queue_scan(release: Release, file: UploadedFile, exclude: str, user: User | None) -> Job:
+def queue_scan(release: Release, file: "UploadedFile[bytes]", exclude: str, user: User | None) -> Job:
     if len(patterns_in(exclude)) > MOST_PATTERNS:
         raise InputError(f"The limit is {MOST_PATTERNS} patterns.", field="exclude")
     SourceLimits().check_archive(file.size or 0)
