@@ -9,7 +9,7 @@ from apps.measures.models import Severities, TrackedMeasure
 from apps.measures.queries import STATUSES
 from apps.measures.services import LONGEST_EXCLUDE
 from apps.measures.values import SOURCE_LABELS
-from apps.projects.scoped_api import ScopedModelSerializer, UsernameField
+from apps.projects.scoped_api import ScopedModelSerializer
 
 
 def _optional_number(**options: Any) -> serializers.FloatField:
@@ -68,7 +68,7 @@ class OriginSerializer(serializers.Serializer[Any]):
 
 
 class RecordedSerializer(serializers.Serializer[Any]):
-    by = UsernameField(source="recorded_by", read_only=True, allow_null=True)
+    by = serializers.CharField(source="recorded_by.username", allow_null=True)
     at = serializers.DateTimeField(source="recorded_at")
     follows_logs = serializers.BooleanField()
     note = serializers.CharField(allow_blank=True)

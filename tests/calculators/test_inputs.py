@@ -100,8 +100,9 @@ def test_json_of_the_wrong_kind_is_refused(entry):
         [[1, 2]],
         [{"y": 1}],
     ):
-        with pytest.raises(Refusal):
+        with pytest.raises(Refusal) as refusal:
             entry.take(value)
+        assert str(refusal.value).isprintable()
 
 
 def test_the_api_lists_describes_and_runs(cast, api):

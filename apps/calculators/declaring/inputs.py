@@ -215,7 +215,7 @@ class Day(Input):
     kind = "date"
 
     def check(self, value: Any) -> str:
-        if not isinstance(value, str):
+        if not isinstance(value, str) or UNSTORABLE.search(value):
             raise Refusal(f"enter {self.allowed()}.")
         return _day(value, Neighbours([value]))
 

@@ -147,6 +147,4 @@ class TrackingDeleteView(ProjectDeleteView):
     model = TrackedMeasure
     write_role = Role.MANAGER
     list_route = "measures:overview"
-    consequence = (
-        "Its target goes, as do the gates and quality criteria bound to it. Recorded values are kept."
-    )
+    consequence = "Its target is lost, and whatever is bound to it loses its value. Recorded values are kept."
