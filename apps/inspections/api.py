@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
@@ -12,7 +13,7 @@ from apps.inspections import metrics, services
 from apps.inspections.filters import FindingFilter, InspectionFilter, ParticipantFilter
 from apps.inspections.forms import InspectionForm
 from apps.inspections.history import MEASURES, READINGS, History
-from apps.inspections.models import Finding, Inspection, Participant
+from apps.inspections.models import MOST_PARTICIPANTS, Finding, Inspection, Participant
 from apps.projects.scoped_api import ProjectViewSet, ScopedModelSerializer, UsernameField
 
 
@@ -146,6 +147,14 @@ class InspectionFindingSerializer(DefectReferenceSerializer):
 
     def validate_inspection(self, inspection: Inspection) -> Inspection:
         return _stay_in_inspection(self.instance, inspection)
+
+    def to_internal_value(self, data: Any) -> Any:
+        people = self.fields["found_by"].get_value(data) if isinstance(data, Mapping) else None
+        if isinstance(people, list | dict) and len(people) > MOST_PARTICIPANTS:  # each costs a query
+            raise serializers.ValidationError(
+                {"found_by": [f"Name at most {MOST_PARTICIPANTS} participants."]}
+            )
+        return super().to_internal_value(data)
 
     def create(self, validated_data: dict[str, Any]) -> Finding:
         defect = named_defect(self.context["project"], validated_data.get("defect", {}))

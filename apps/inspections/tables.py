@@ -19,7 +19,7 @@ def _figure(label: str) -> NumberColumn:
 
 class InspectionTable(Table):
     held_on = tables.DateColumn(attrs={"td": {"class": "text-nowrap"}})
-    work_product = tables.Column(linkify=True)
+    work_product = tables.Column(linkify=True, attrs={"th": {"class": "wordy"}})
     release = tables.Column(order_by="release__name")
     size = NumberColumn()
     effort = _figure("Effort (hours)")

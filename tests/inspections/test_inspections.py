@@ -58,7 +58,7 @@ def test_from_the_form_to_findings_and_the_defects_left(cast, as_user, project):
             f"{PAGES}/{inspection.pk}/findings/new/", {"title": "Vague", "found_by": found_by}, follow=True
         )
     assert "It found 7 defects" in page.text
-    assert "About 3 more may be left" in page.text  # Chapman: 4 × 5 / 2 − 1 in all, less the 6 seen alone
+    assert "About 2 more may be left" in page.text  # Chapman: 4 × 5 / 2 − 1 in all, less the 7 found
     assert [person.found for person in page.context["participants"]] == [3, 4]
     defect = project.defects.first()
     assert (defect.release, defect.phase_found, defect.how_found) == (release, code, "inspection")
@@ -173,6 +173,7 @@ def test_the_api_logs_an_inspection_and_keeps_its_parts_together(cast, api, proj
     ).json()
     url, sent = f"{API}/inspection-findings/", {"inspection": inspection, "number": known.number}
     assert "another inspection" in client.post(url, sent | {"found_by": [stranger.pk]}).json()["found_by"][0]
+    assert "at most 30" in client.post(url, sent | {"found_by": [person["id"]] * 31}).json()["found_by"][0]
     finding = client.post(url, sent).json()
     assert "already" in client.post(url, sent).json()["number"][0]
     assert client.patch(f"{url}{finding['id']}/", {"found_by": [person["id"]]}).json()["found_by"] == [

@@ -17,12 +17,13 @@ def test_two_inspectors_give_chapmans_estimate():
 
 def test_three_inspectors_by_hand():
     # Alone they found 3, 2 and 4, and three defects were found twice: (3×2 + 3×4 + 2×4) / (3 + 1).
+    # The meeting found one of those 6.5.
     left = estimate_remaining([*"aaabbcccc", "ab", "bc", "ac", "abc", ""])
-    assert (left.estimate, left.found, left.shared) == (6.5, 13, 4)
+    assert (left.estimate, left.found, left.shared) == (5.5, 13, 4)
 
 
-@pytest.mark.parametrize("finders", [[], ["a", "a"], ["a", "b", "c"], ["", ""]])
-def test_without_overlap_there_is_no_estimate(finders):
+@pytest.mark.parametrize("finders", [[], ["a", "a"], ["a", "b", "c"], ["", ""], ["ab"] * 20 + [""] * 9])
+def test_without_overlap_or_against_the_meetings_evidence_there_is_no_estimate(finders):
     assert estimate_remaining(finders) is None
 
 
@@ -31,7 +32,7 @@ def test_the_interval_holds_the_truth_about_nine_times_in_ten(defects, skills):
     rng, held, errors = np.random.default_rng(7), [], []
     for _ in range(300):
         seen = rng.random((defects, len(skills))) < skills
-        if left := estimate_remaining(np.flatnonzero(row).tolist() for row in seen):
+        if left := estimate_remaining(np.flatnonzero(row).tolist() for row in seen if row.any()):
             missed = (~seen.any(axis=1)).sum()
             held.append(left.low <= missed <= left.high)
             errors.append(left.estimate - missed)
