@@ -13,6 +13,7 @@ from apps.testruns.exposure import HOURS
 from apps.testruns.models import TestRun
 from apps.testruns.queries import daily_exposure, exposure_by_unit, merged_by_day, testing
 
+_DIAMONDS = {"marker": {"symbol": "diamond"}}
 _DATE_AXIS = {"xaxis": {"type": "date", "tickformat": "%e %b<br>%Y", "hoverformat": "%e %b %Y"}}
 
 
@@ -75,8 +76,15 @@ def _results_chart(runs: QuerySet[TestRun]) -> Chart | None:
     passed = {row["week"]: 100 * row["passed"] / row["run"] for row in weeks if row["run"]}
     covered = {row["week"]: 100 * row["covered"] / row["lines"] for row in weeks if row["lines"]}
     series = [
-        Series("Cases passed", list(passed), list(passed.values()), "line-points"),
-        Series("Lines covered", list(covered), list(covered.values()), "line-points", "second"),
+        Series("Cases passed", list(passed), list(passed.values()), "points"),
+        Series(
+            "Lines covered",
+            list(covered),
+            list(covered.values()),
+            "points",
+            "second",
+            plotly=_DIAMONDS,
+        ),
     ]
     if not passed and not covered:
         return None

@@ -11,7 +11,7 @@ from apps.testruns.models import TestRun
 
 class TestRunTable(Table):
     ran_on = tables.DateColumn(attrs={"td": {"class": "text-nowrap"}})
-    name = tables.Column("Run", linkify=True, empty_values=())
+    name = tables.Column("Run", linkify=True, attrs={"th": {"class": "wordy"}}, empty_values=())
     release = tables.Column(order_by="release__name")
     kind = tables.Column()
     exposure = NumberColumn(orderable=False)
