@@ -7,6 +7,7 @@ from datetime import date
 
 import numpy as np
 
+from apps.defects.models.defect import EARLIEST
 from apps.reliability.engine.data import Array, FailureData
 from apps.reliability.live.logs import NONE, Logs, Sightings
 from apps.reliability.live.selection import Mask, Selection
@@ -88,6 +89,7 @@ class _Builder:
         if self.dated_days.size:
             seen += [date.fromordinal(self.dated_days.min()), date.fromordinal(self.dated_days.max())]
         first = self.selection.first_day_of_work() or min(seen, default=None)
+        first = first and max(first, EARLIEST.date())  # a phase's date may have a mistyped year
         last = min(self.selection.last_day or date.max, max([self.logs.today, *seen]))
         entry = self.logs.last_entry
         if first and entry and not self.live.ends_on and (last - entry).days > IDLE_DAYS:

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from enum import IntEnum
 from typing import Any
 
 import numpy as np
-from django.db.models import Max
+from django.db.models import Max, TextField
+from django.db.models.functions import Cast
 from django.utils import timezone
 from numpy.typing import NDArray
 
@@ -44,6 +45,11 @@ class _Link:
     after: float | None
 
 
+def _as_text(field: str) -> Cast:
+    """Both databases write it in UTC. Django's own conversion would take a third of a refresh."""
+    return Cast(field, TextField())
+
+
 class Logs:
     def __init__(self, project: Project) -> None:
         self.read_at = timezone.now()
@@ -61,10 +67,10 @@ class Logs:
         defects = Defect.objects.in_project(project).counted().order_by()
         rows = [
             self._sighting(row, links.get((row[0], None)))
-            for row in defects.values_list("pk", "found_at", *_CLASSIFICATION).iterator(5000)
+            for row in defects.values_list("pk", _as_text("found_at"), *_CLASSIFICATION).iterator(5000)
         ]
         repeats = Occurrence.objects.in_project(project).exclude(defect__resolution__in=Defect.NOT_COUNTED)
-        columns = ("defect", "occurred_at", *(f"defect__{name}" for name in _CLASSIFICATION), "pk")
+        columns = ("defect", _as_text("occurred_at"), *(f"defect__{name}" for name in _CLASSIFICATION), "pk")
         rows += [
             self._sighting(row[:-1], links.get((row[0], row[-1])), is_repeat=True)
             for row in repeats.values_list(*columns).iterator(5000)
@@ -83,7 +89,7 @@ class Logs:
 
     def _sighting(self, row: Any, link: _Link | None, *, is_repeat: bool = False) -> tuple[Any, ...]:
         defect, moment, release, component, severity, phase, how_found = row
-        day = moment.astimezone(self._zone).date() if moment else None
+        day = datetime.fromisoformat(f"{moment[:19]}Z").astimezone(self._zone).date() if moment else None
         origin = self._origin(phase, how_found)
         if is_repeat and origin == Origin.REVIEW:  # the software ran, however its fault was first found
             origin = Origin.TEST

@@ -87,10 +87,10 @@ def defects_url(live: LiveDataset, **narrower: Any) -> str:
 def description(live: LiveDataset) -> str:
     levels = " and ".join(Severity.Level(level).label.lower() for level in live.levels)
     parts = [
-        f"Counts {'every occurrence of' if live.every_occurrence else 'each of'} the {levels} faults",
+        f"Counts {'every' if live.every_occurrence else 'the first'} failure of each {levels} fault",
         f"of {live.component}" if live.component else "",
-        f"in {f'release {live.release}' if live.release else 'all releases'}",
-        f"that failed in {live.get_source_display().lower()}",
+        f"in {f'release {live.release}' if live.release else 'all releases'},",
+        f"as seen in {live.get_source_display().lower()}",
         f"from {live.from_phase} on" if live.from_phase else "",
     ]
     clock = {Clock.EXPOSURE: f"the {live.unit} logged in runs", Clock.CALENDAR_DAYS: "calendar days"}

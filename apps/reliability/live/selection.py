@@ -23,14 +23,16 @@ class Selection:
         self.from_phase = logs.phases.get(live.from_phase_id)
         self.first_day = live.starts_on or self._start_of([self.from_phase] if self.from_phase else [])
         self.last_day = live.ends_on or (self.shipped_on if live.source == Source.TEST else None)
-        self.runs = [run for run in logs.runs if self._takes(run)]
+        self.runs = [
+            run for run in logs.runs if live.release_id in (None, run.release_id) and self._takes(run)
+        ]
 
     def first_day_of_work(self) -> date | None:
         """Where a day clock starts, if anything but the failures says so."""
         if self.first_day or self.from_phase:
             return self.first_day
         if self.live.source == Source.FIELD:
-            return self.shipped_on and self.shipped_on + timedelta(1)
+            return self.shipped_on and min(self.shipped_on, self.logs.today) + timedelta(1)
         return self._start_of(
             [phase for phase in self.logs.phases.values() if phase.stage == Phase.Stage.TEST]
         )
@@ -88,8 +90,6 @@ class Selection:
 
     def _takes(self, run: TestRun) -> bool:
         live = self.live
-        if live.release_id not in (None, run.release_id):
-            return False
         if live.source != Source.BOTH and (run.kind == TestRun.Kind.FIELD) != (live.source == Source.FIELD):
             return False
         if live.component_id:  # a run of the whole product exercises each component

@@ -43,7 +43,7 @@ def save_live_dataset(live: LiveDataset, user: User | None, logs: Logs | None = 
         else:
             stored, built = _apply_settings(live, logs)
         _store(stored, built, logs, user)
-        _share_clock(stored)
+        _share_clock(stored, logs)
         announce(Dataset, stored.project_id)
         request_refresh(stored.project_id)  # for what was logged since the reading
     return stored
@@ -74,7 +74,7 @@ def _rebuild(live: LiveDataset, changed: Sequence[str], logs: Logs) -> Built:
     return built
 
 
-def _share_clock(default: LiveDataset) -> None:
+def _share_clock(default: LiveDataset, logs: Logs) -> None:
     """A release's data sets by severity count in the same way as its default one."""
     if not default.is_default:
         return
@@ -82,7 +82,7 @@ def _share_clock(default: LiveDataset) -> None:
     for sibling in siblings:
         if any(getattr(sibling, name) != getattr(default, name) for name in CLOCK_FIELDS):
             _copy_clock(default, sibling)
-            save_live_dataset(sibling, None)
+            save_live_dataset(sibling, None, logs)
 
 
 def _copy_clock(source: LiveDataset, target: LiveDataset) -> None:
@@ -165,12 +165,17 @@ def refresh(project: Project) -> None:
     # A row that was filled from a later reading, by an edit or another worker, is left as it is.
     unread = LiveDataset.objects.filter(Q(read_at=None) | Q(read_at__lte=logs.read_at))
     for pk in ids:
+        seen = unread.filter(pk=pk).first()
+        if seen is None:
+            continue
+        built = build(seen, logs)  # before the transaction, which other writers wait for
         with transaction.atomic():
             if live := unread.select_for_update().filter(pk=pk).first():
                 if live.standard_key and live.name != (name := _standard_name(live)):
                     live.name = name
                     live.save(update_fields=["name"])
-                _store(live, build(live, logs), logs)
+                untouched = (live.revision, live.read_at) == (seen.revision, seen.read_at)
+                _store(live, built if untouched else build(live, logs), logs)
 
 
 def run_refresh(run: JobRun) -> None:

@@ -192,3 +192,13 @@ def test_from_a_phase_starts_the_clock_with_it(march):
     dataset = march.dataset(from_phase=system)
     assert (rows(dataset), dataset.left_out) == ({6: 1, 12: 1}, {"before_clock": 1})
     assert march.dataset(from_phase=march.project.phases.get(name="Code")).data.failures == 6
+
+
+@pytest.mark.parametrize("day", [date.min, date.max])
+def test_a_mistyped_year_in_the_schedule_breaks_no_refresh(march, day):
+    march.defect(3)
+    system = march.project.phases.get(name="System test")
+    ReleasePhase.objects.create(release=march.release, phase=system, starts_on=day)
+    assert march.dataset(clock="working-days").data.end < 20_000
+    march.release.released_on = day
+    assert march.dataset(clock="calendar-days", source="field").data.failures == (day == date.min)

@@ -180,8 +180,26 @@ def test_a_member_saves_a_filter_of_their_own(cast, as_user, march, default):
     }
     client = as_user(cast.member)
     page = client.post("/projects/apollo/datasets/live/new/", sent, follow=True).text
-    assert "critical faults in release 2.0" in page and "No severity is given for 1 defect" in page
+    assert "critical fault in release 2.0" in page and "No severity is given for 1 defect" in page
     assert client.get(f"{default.get_absolute_url()}filter/").status_code == 403
+
+
+def test_a_program_saves_a_filter_and_reads_what_it_leaves_out(cast, api, march):
+    march.run(17), march.defect(17, severity="Major"), march.defect(None, severity="Major")
+    client, url = api(cast.member), f"{API}/live-datasets/"
+    saved = client.post(url, {"name": "Severe", "levels": [2, 1, 2], "exposure_unit": "Min"}).json()
+    assert [saved[name] for name in ("levels", "unit", "failures", "observed_until")] == [
+        [1, 2],
+        "hours",
+        1,
+        6,
+    ]
+    assert [(entry["reason"], entry["count"]) for entry in saved["left_out"]] == [("no_date", 1)]
+    for wrong in ({"levels": [9]}, {"starts_on": "0001-01-01"}, {"ends_on": "2025-01-01"}):
+        assert list(client.post(url, {"name": "Wrong", "starts_on": "2025-03-01"} | wrong).json()) == list(
+            wrong
+        )
+    assert client.delete(f"{url}{saved['id']}/").status_code == 204 and not Dataset.objects.exists()
 
 
 def test_what_follows_from_the_logs_cannot_be_overwritten(cast, api, default):
