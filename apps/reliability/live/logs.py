@@ -70,7 +70,12 @@ class Logs:
             for row in defects.values_list("pk", _as_text("found_at"), *_CLASSIFICATION).iterator(5000)
         ]
         repeats = Occurrence.objects.in_project(project).exclude(defect__resolution__in=Defect.NOT_COUNTED)
-        columns = ("defect", _as_text("occurred_at"), *(f"defect__{name}" for name in _CLASSIFICATION), "pk")
+        columns: tuple[Any, ...] = (
+            "defect",
+            _as_text("occurred_at"),
+            *(f"defect__{name}" for name in _CLASSIFICATION),
+            "pk",
+        )
         rows += [
             self._sighting(row[:-1], links.get((row[0], row[-1])), is_repeat=True)
             for row in repeats.values_list(*columns).iterator(5000)
