@@ -37,7 +37,7 @@ def ratio_ahead(standing: Standing) -> Chart | None:
             Series("Objective", [0, x[-1]], [1, 1], "dashed", "ink"),
             Series("Usual margin for release", [0, x[-1]], [RELEASE_RATIO] * 2, "dashed", "good"),
         ],
-        log_y=True,
+        plotly={"yaxis": {"range": [0, 1.1 * max(1, points[0].high or 0)]}},
     )
 
 

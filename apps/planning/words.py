@@ -27,7 +27,7 @@ def standing_in_words(standing: Standing) -> list[str]:
         return [headline, standing.missing or ""]
     sentences = [
         headline,
-        f"Expect about {significant(intensity.value)} {objective.units.rate_name} (90 % range: "
+        f"Expect about {significant(intensity.value)} {objective.units.rate_name} (90\N{NO-BREAK SPACE}% range: "
         f"{intensity.range_in_words()}), which is {significant(ratio.value, 2)} times the objective. "
         f"The chance that it is met is {chance(standing.probability_met)}.",
     ]
