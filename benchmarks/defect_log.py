@@ -28,7 +28,9 @@ DEFECTS = 100_000
 REQUESTS = 40
 WRITERS, WRITES_EACH = 25, 20
 _random = Random(1)
-WORDS = ["".join(_random.choices("abcdefghijklmnopqrstuvwxyz", k=_random.randint(4, 9))) for _ in range(20_000)]
+WORDS = [
+    "".join(_random.choices("abcdefghijklmnopqrstuvwxyz", k=_random.randint(4, 9))) for _ in range(20_000)
+]
 _ZIPF = list(accumulate(1 / rank for rank in range(1, len(WORDS) + 1)))  # as in real prose
 
 
@@ -140,7 +142,9 @@ def write_at_once(project: "Project", people: list["User"]) -> bool:
     numbers = len(set(project.defects.filter(number__gt=DEFECTS).values_list("number")))
     edits = project.defects.get(number=1).version - shared.version
     sent = len(people) * WRITES_EACH
-    print(f"{len(people)} writers sent {sent} defects and {sent} edits: {errors} errors, {numbers} numbers, {edits} edits kept")
+    print(
+        f"{len(people)} writers sent {sent} defects and {sent} edits: {errors} errors, {numbers} numbers, {edits} edits kept"
+    )
     return (errors, numbers, edits) == (0, sent, sent)
 
 

@@ -106,7 +106,7 @@ class DefectFilter(ScopedFilterSet):
         label="Search",
         method="by_words",
         max_length=200,
-        widget=forms.SearchInput({"placeholder": "Words, a key or #number"}),
+        widget=forms.SearchInput({"placeholder": "Words or #12"}),
     )
     state = django_filters.ChoiceFilter(
         label="State", method="by_state", choices=[("open", "Open"), ("closed", "Closed")], empty_label="Any"

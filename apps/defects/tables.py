@@ -1,11 +1,12 @@
-from typing import Any
+from operator import attrgetter
 
 import django_tables2 as tables
 from django.utils.formats import date_format
-from django.utils.html import format_html
+from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.timezone import localtime
 
+from apps.core.formatting import MISSING
 from apps.core.listing import Table
 from apps.core.templatetags.srel import status
 from apps.defects.models import Defect, DefectQuerySet
@@ -41,14 +42,33 @@ class DefectTable(Table):
         "Found", "found_at", attrs={"cell": {"class": "d-none d-md-table-cell text-nowrap"}}
     )
 
+    class Meta(Table.Meta):
+        template_name = "defects/table.html"
+
+    def body(self) -> SafeString:
+        """The rows. django-tables2 inspects a signature and rebuilds the attributes for each cell, which took
+        two thirds of the list's time."""
+        columns = [
+            (column.attrs["td"].as_html(), getattr(self, f"render_{column.name}", attrgetter(column.name)))
+            for column in self.columns
+        ]
+        rows = (
+            "".join(
+                f"<td {attrs}>{conditional_escape(show(row.record) or MISSING)}</td>"
+                for attrs, show in columns
+            )
+            for row in self.paginated_rows
+        )
+        return mark_safe("".join(f"<tr>{cells}</tr>" for cells in rows))
+
     def render_title(self, record: Defect) -> SafeString:
         return format_html('<a href="{}">{}</a>', record.get_absolute_url(), record.title)
 
     def render_status(self, record: Defect) -> SafeString:
         return status(record.tone, record.get_resolution_display() or record.get_status_display())
 
-    def render_found_at(self, value: Any) -> str:
-        return date_format(localtime(value))
+    def render_found_at(self, record: Defect) -> str:
+        return date_format(localtime(record.found_at)) if record.found_at else ""
 
 
 class SelectableDefectTable(DefectTable):
@@ -61,7 +81,7 @@ class SelectableDefectTable(DefectTable):
         attrs={"cell": {"class": "d-print-none"}},
     )
 
-    class Meta(Table.Meta):
+    class Meta(DefectTable.Meta):
         sequence = ["selected", "..."]
 
     def render_selected(self, record: Defect) -> SafeString:
@@ -70,9 +90,9 @@ class SelectableDefectTable(DefectTable):
 
 
 class MyDefectTable(DefectTable):
-    project = tables.Column()
+    project = tables.Column(attrs={"td": {"class": "small"}})
 
-    class Meta(Table.Meta):
+    class Meta(DefectTable.Meta):
         sequence = ["project", "..."]
         exclude = ["assignee"]
         orderable = False

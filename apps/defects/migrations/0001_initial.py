@@ -558,7 +558,22 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="defect",
-            index=models.Index(fields=["project", "found_at"], name="defect_by_date_found"),
+            index=models.Index(
+                fields=[
+                    "project",
+                    "found_at",
+                    "closed_at",
+                    "status",
+                    "resolution",
+                    "severity",
+                    "component",
+                    "release",
+                    "phase_injected",
+                    "phase_found",
+                    "fix_hours",
+                ],
+                name="defect_by_date_found",
+            ),
         ),
         migrations.AddIndex(
             model_name="defect",

@@ -121,7 +121,23 @@ class Defect(Scoped):
     class Meta:
         ordering = ["-number"]
         indexes = [
-            models.Index(fields=["project", "found_at"], name="defect_by_date_found"),
+            # It holds all that the metrics read, which spares them the rows with their long texts.
+            models.Index(
+                fields=[
+                    "project",
+                    "found_at",
+                    "closed_at",
+                    "status",
+                    "resolution",
+                    "severity",
+                    "component",
+                    "release",
+                    "phase_injected",
+                    "phase_found",
+                    "fix_hours",
+                ],
+                name="defect_by_date_found",
+            ),
             WordIndex(fields=["title", "description", "external_key"], name="defect_words"),
         ]
         constraints = [
