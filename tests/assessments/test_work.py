@@ -8,12 +8,15 @@ from apps.assessments.work import sources
 from apps.inspections.models import Finding
 from apps.measures.services import record
 from apps.projects.models import Membership
+from apps.quality import services as quality
+from apps.quality.models import Evaluation, QualityModel
 from tests.assessments.factories import make_panel
 from tests.assessments.test_roles import readable
 from tests.causal.samples import add_action, log_defects, make_analysis
 from tests.inspections.factories import make_inspection
 from tests.measures.factories import track
 from tests.planning.factories import make_objective, make_release
+from tests.quality.samples import SMALL
 from tests.testruns.factories import make_run
 
 
@@ -40,7 +43,7 @@ def test_each_source_stands_beside_its_areas_and_an_empty_log_is_not_a_zero(cast
         "inspections": ["PR"],
         "test-runs": ["PE"],
         "causal-analyses": ["DP"],
-        **{source: ["QP", "QM"] for source in ("control-limits", "objectives", "measures")},
+        **{source: ["QP", "QM"] for source in ("control-limits", "objectives", "measures", "evaluations")},
     }
     browser = as_user(panel.lead)
     assert all(entry["facts"] == [] and browser.get(entry["url"]).status_code == 200 for entry in found)
@@ -112,6 +115,16 @@ def test_measures_of_the_release_that_shipped_last(project):
     assert (facts["Tracked"], facts[f"{unmeasured} in 1.0"]) == ("2 measures, 1 with a target", "No value.")
     assert facts[f"{density} in 1.0"].startswith("3 ")
     assert facts[f"{density} in 1.0"].endswith("against a target of at most 2. Missed.")
+
+
+def test_only_a_finalised_evaluation_shows_its_score(cast, project):
+    model = QualityModel.objects.create(project=project, name="Small", attributes=SMALL.to_json())
+    evaluation = Evaluation(project=project, release=make_release(project), own_model=model)
+    quality.start_evaluation(evaluation, cast.manager, [cast.manager])
+    quality.rate(evaluation.scorecards.get(), {key: {"score": 7, "note": ""} for key in "xyz"}, submit=True)
+    assert said(sources.evaluations(project)) == {"Logged": "1 evaluation, 0 finalised"}
+    quality.finalise(evaluation)
+    assert said(sources.evaluations(project))["Release 2.0 by Small"] == "7 out of 10, with 100 % coverage"
 
 
 def test_causal_analyses_with_their_actions_and_effect(project):

@@ -15,6 +15,7 @@ from apps.inspections.models import Inspection
 from apps.measures.queries import Reading, readings, tracked_measures
 from apps.planning.queries import objective_standings
 from apps.projects.models import Project
+from apps.quality.scoring import BEST
 from apps.testruns import queries as testing
 from apps.testruns.models import TestRun
 
@@ -96,6 +97,24 @@ def measures(project: Project) -> list[Fact]:
             for r in readings(release, tracked[:MOST_MEASURES])
         ]
     return facts
+
+
+@source("Quality evaluations", areas="QP QM", route="quality:evaluations")
+def evaluations(project: Project) -> list[Fact]:
+    """Only a finalised one shows a score."""
+    if not (count := project.quality_evaluations.count()):
+        return []
+    final = project.quality_evaluations.filter(finalised_at__isnull=False).order_by("-finalised_at")
+    return [
+        Fact("Logged", f"{counted(count, 'evaluation')}, {final.count():,} finalised"),
+        *(
+            Fact(
+                f"Release {row}",
+                f"{significant(row.score)} out of {BEST}, with {percent(row.coverage)} coverage",
+            )
+            for row in final[:LATEST]
+        ),
+    ]
 
 
 @source("Causal analyses", areas="DP", route="causal:analyses")
