@@ -77,12 +77,9 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
         error = ValidationError({"non_field_errors": [still_in_use(error)]})
     elif isinstance(error, RequestDataTooBig):
         return Response({"detail": "The request is too large. Send the data as a file."}, status=413)
-    if (
-        isinstance(error, ValidationError)
-        and isinstance(error.detail, dict)
-        and NON_FIELD_ERRORS in error.detail
-    ):
-        error.detail["non_field_errors"] = error.detail.pop(NON_FIELD_ERRORS)
+    detail: Any = getattr(error, "detail", None)
+    if isinstance(detail, dict) and NON_FIELD_ERRORS in detail:
+        detail["non_field_errors"] = detail.pop(NON_FIELD_ERRORS)
     return exception_handler(error, context)
 
 

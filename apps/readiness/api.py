@@ -118,7 +118,8 @@ class SignOffSerializer(ScopedModelSerializer[SignOff]):
         fields += read_only_fields
 
     def create(self, validated_data: dict[str, Any]) -> SignOff:
-        return signing.sign_off(user=signed_in(self.context["request"]), **{"statement": ""} | validated_data)
+        validated_data.setdefault("statement", "")
+        return signing.sign_off(user=signed_in(self.context["request"]), **validated_data)
 
 
 class SignOffViewSet(
