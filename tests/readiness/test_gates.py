@@ -5,6 +5,7 @@ import pytest
 from apps.projects.models import Component
 from apps.quality import services as quality
 from apps.quality.models import Evaluation
+from apps.reliability.models import LiveDataset
 from apps.testruns.models import TestRun
 from tests.defects.factories import make_defect
 from tests.planning.factories import make_objective, make_release
@@ -71,6 +72,12 @@ def test_an_accepted_demonstration_stands_in_for_few_failures_but_not_against_ma
     assert readiness()["verdict"] == "ready"
     estimated(release.objective.dataset, [0.01, 0.07, 0.3], failures=30)
     assert readiness()["verdict"] == "not-ready"
+
+
+@pytest.mark.parametrize(("undated", "verdict"), [(5, "ready"), (6, "insufficient-evidence")])
+def test_failures_that_the_data_leave_out_cast_doubt_on_a_pass(release, readiness, undated, verdict):
+    LiveDataset.objects.update(left_out={"no_date": undated, "field": 100})
+    assert readiness()["verdict"] == verdict
 
 
 def test_every_objective_must_pass(release, estimated, readiness):

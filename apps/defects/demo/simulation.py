@@ -40,7 +40,7 @@ STORIES = {
         decay=2.1,
         left_open=("Critical", "Major", "Minor", "Critical", "Major", "Minor", "Minor", "Major", "Trivial"),
     ),
-    "3.0": Story((21, 44, 19, 0), left_open=("Major", "Minor", "Minor", "Major", "Minor", "Trivial")),
+    "3.0": Story((21, 44, 19, 0), left_open=("Minor", "Minor", "Trivial", "Minor", "Minor", "Trivial")),
 }
 INTERFACE_SHARE_BEFORE, INTERFACE_SHARE_AFTER = 0.4, 0.14
 OTHER_TYPES = {

@@ -11,6 +11,13 @@ from apps.readiness.gates.declaring import Finding, Limit, Status, gate, judged,
 RATIO_GATE = "intensity-ratio"
 _RATIO = Limit(0.5, at_most=True, largest=1000)
 _PROBABILITY = Limit(0.9, at_most=False, largest=1, is_share=True)
+LARGEST_SHARE_LEFT_OUT = 0.1
+_MAY_BELONG = (
+    "no_date",
+    "between_runs",
+    "no_release",
+    "no_severity",
+)  # reasons in a live data set's `left_out`
 _TRENDS = {
     "growth": "Failures are coming less and less often.",
     "stable": "Failures are coming at a steady rate.",
@@ -34,7 +41,7 @@ def intensity_ratio(facts: Facts, threshold: float) -> Finding:
             f"objective (90 % range: {ratio.range_in_words()})."
         )
         passed = ratio.value is not None and _RATIO.allows(ratio.value, threshold)
-        return judged(passed, words, standing.url, ratio.value, standing.stale)
+        return judged(passed, words, standing.url, ratio.value, _doubt(standing))
 
     return _for_each_objective(facts, check)
 
@@ -49,9 +56,9 @@ def intensity_ratio(facts: Facts, threshold: float) -> Finding:
 def objective_met(facts: Facts, threshold: float) -> Finding:
     def check(standing: Standing) -> Finding:
         probability = standing.probability_met or 0
-        words = f"The chance of {standing.objective.statement} or better is {chance(probability)}."
+        words = f"It is {chance(probability)}, for the objective of {standing.objective.statement}."
         return judged(
-            _PROBABILITY.allows(probability, threshold), words, standing.url, probability, standing.stale
+            _PROBABILITY.allows(probability, threshold), words, standing.url, probability, _doubt(standing)
         )
 
     return _for_each_objective(facts, check)
@@ -62,7 +69,9 @@ def trend(facts: Facts, threshold: None) -> Finding:
     def check(standing: Standing) -> Finding:
         if standing.trend not in _TRENDS:
             return Finding(Status.UNKNOWN, "The data cannot show a trend.", standing.url)
-        return judged(standing.trend != "decay", _TRENDS[standing.trend], standing.url, doubt=standing.stale)
+        return judged(
+            standing.trend != "decay", _TRENDS[standing.trend], standing.url, doubt=_doubt(standing)
+        )
 
     return _for_each_objective(facts, check)
 
@@ -86,6 +95,14 @@ def _certified(certificate: Certificate, page: str) -> Finding:
     undecided = Status.FAIL if certificate.decision == "reject" else Status.UNKNOWN
     words = f"{certificate.component or 'The release itself'}: {certificate.badge[1].lower()}."
     return Finding(Status.PASS if certificate.is_certified else undecided, words, certificate.url or page)
+
+
+def _doubt(standing: Standing) -> str | None:
+    dataset = standing.objective.dataset
+    left_out = sum(dataset.live.left_out.get(reason, 0) for reason in _MAY_BELONG) if dataset.is_live else 0
+    if not standing.stale and left_out > LARGEST_SHARE_LEFT_OUT * (standing.failures or 0):
+        return f"But the data leave out {counted(left_out, 'failure')} that may belong in them."
+    return standing.stale
 
 
 def _for_each_objective(facts: Facts, check: Callable[[Standing], Finding]) -> Finding:
