@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
-.PHONY: run install test test-services test-install check bench
+.PHONY: run install test test-services test-install fuzz check bench
 
 run: .venv/.runtime
 	@exec $(BIN)/srel serve --demo $(ARGS)
@@ -15,10 +15,13 @@ test: .venv/.development
 
 # pg_virtualenv, from Debian's postgresql package, starts a throwaway server and names it in PG* variables.
 test-services: .venv/.development
-	DATABASE_URL=postgres:///srel pg_virtualenv -t $(PYTEST) -m 'database and not install' $(ARGS)
+	DATABASE_URL=postgres:///srel pg_virtualenv -t $(PYTEST) -m 'database and not install and not fuzz' $(ARGS)
 
 test-install: .venv/.development
 	$(BIN)/pytest -m install $(ARGS)
+
+fuzz: .venv/.development
+	$(BIN)/pytest -m fuzz --capture=no $(ARGS)
 
 check: .venv/.development
 	$(BIN)/ruff check .
