@@ -32,7 +32,7 @@ def build() -> tuple[Project, list[User]]:
     """The project that will grow, and the users. The first of them manages every project."""
     users = User.objects.bulk_create(User(username=f"user-{number}") for number in range(USERS))
     projects = [
-        _project(f"project-{number}", users[0], 2 if number else RELEASES) for number in range(PROJECTS)
+        add_project(f"project-{number}", users[0], 2 if number else RELEASES) for number in range(PROJECTS)
     ]
     for project in projects[1:]:
         add_defects(project, DEFECTS_IN_OTHERS)
@@ -42,7 +42,7 @@ def build() -> tuple[Project, list[User]]:
     return projects[0], users
 
 
-def _project(slug: str, manager: User, releases: int) -> Project:
+def add_project(slug: str, manager: User, releases: int) -> Project:
     project = create_project(Project(slug=slug, name=slug, simulated=True), manager)
     Component.objects.bulk_create(Component(project=project, name=f"Part {number}") for number in range(40))
     for age in range(releases):
@@ -68,6 +68,8 @@ def add_defects(project: Project, count: int) -> None:
         "type": list(project.defect_types.all()),
         "cause": list(project.defect_causes.all()),
         "component": list(project.components.all()),
+        "phase_injected": list(project.phases.all()[:3]),
+        "phase_found": list(project.phases.filter(stage="test")),
         "assignee": list(project.people()),
     }
     releases, now = list(project.releases.all()), timezone.now()

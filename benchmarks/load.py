@@ -15,6 +15,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -24,7 +25,7 @@ import psycopg
 from benchmarks._server import Client, serving
 
 SIZES = (10_000, 100_000)
-REQUESTS, CROWD_SECONDS = 100, 60
+REQUESTS, WARM_UP, CROWD_SECONDS = 60, 4, 60
 Pages = dict[str, Callable[[], str]]
 
 
@@ -70,6 +71,28 @@ def pages_of(project: Any) -> Pages:
     }
 
 
+def other_pages_of(project: Any) -> Pages:
+    from benchmarks._organisation import WORDS
+
+    base = f"/projects/{project.slug}"
+    paths = {
+        "List, by title": f"{base}/defects/?sort=title",
+        "List, page 1,000": f"{base}/defects/?page=1000",
+        "Search, the commonest word": f"{base}/defects/?q={WORDS[0]}",
+        "Duplicate hints": f"{base}/defects/similar/?title={'+'.join(WORDS[n] for n in (20, 90, 400, 1500))}",
+        "List in the API": f"/api/v1{base}/defects/",
+        "Pareto in the API": f"/api/v1{base}/pareto/?by=component",
+        "A defect": f"{base}/defects/5/",
+        "My work": "/my-work/",
+        "Project overview": f"{base}/",
+        "Arrivals and backlog": f"{base}/defect-metrics/",
+        "Age": f"{base}/defect-metrics/age/",
+        "Phases": f"{base}/defect-metrics/phases/",
+        "Density": f"{base}/defect-metrics/density/",
+    }
+    return {name: partial(str, path) for name, path in paths.items()}
+
+
 def wait_for_jobs() -> None:
     from apps.jobs.models import Job
 
@@ -83,9 +106,9 @@ def milliseconds(seconds: list[float]) -> str:
     return f"median {median:.0f} ms, 95th percentile {high:.0f} ms"
 
 
-def time_pages(client: Client, pages: Pages) -> None:
+def time_pages(client: Client, pages: Pages, requests: int = REQUESTS) -> None:
     for name, path in pages.items():
-        answers = [client.send("GET", path()) for _ in range(REQUESTS + 10)][10:]
+        answers = [client.send("GET", path()) for _ in range(requests + WARM_UP)][WARM_UP:]
         assert {status for status, _, _ in answers} == {200}, name
         print(f"  {name}: {milliseconds([seconds for _, _, seconds in answers])}", flush=True)
 
@@ -142,6 +165,7 @@ def main() -> bool:
             organisation.settle_database()
             print(f"{connection.vendor}, {size:,} defects, one user:")
             time_pages(clients[0], pages)
+        time_pages(clients[0], other_pages_of(project), REQUESTS // 6)
         return crowd(project, clients, pages)
 
 

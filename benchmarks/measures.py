@@ -11,9 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks.pareto import DEFECTS, fill
-
-CLOSING_DAYS = 500
+DEFECTS, CLOSING_DAYS = 100_000, 500
 
 
 def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
@@ -26,12 +24,16 @@ def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
 
 
 def one_large_release() -> Any:
-    from apps.projects.models import Project, Release, ReleasePhase
-    from apps.projects.services import create_project
+    from apps.accounts.models import User
+    from apps.projects.models import Release, ReleasePhase
+    from benchmarks._organisation import add_defects, add_project
 
-    fill(project := create_project(Project(slug="measures-benchmark", name="Benchmark"), None))
+    project = add_project(
+        "measures-benchmark", User.objects.create(username="measures-benchmark"), releases=1
+    )
+    add_defects(project, DEFECTS)
     release, start = (
-        Release.objects.create(project=project, name="1.0", size=5000),
+        Release.objects.create(project=project, name="Whole", size=5000),
         datetime(2024, 1, 1, tzinfo=UTC),
     )
     phases, share = list(project.phases.all()), DEFECTS // CLOSING_DAYS

@@ -22,7 +22,6 @@ in_analysis = [
 ]
 in_project: list[URLPattern | URLResolver] = [
     path("pareto/", pareto.ParetoView.as_view(), name="pareto"),
-    path("pareto/more-filters/", pareto.MoreFiltersView.as_view(), name="more_filters"),
     path("causal-analyses/", analyses.AnalysisListView.as_view(), name="analyses"),
     path("causal-analyses/new/", pareto.StartView.as_view(), name="add"),
     path("causal-analyses/actions/<int:pk>/", actions.ActionEditView.as_view(), name="action_edit"),

@@ -12,6 +12,7 @@ in_log = [
     path("", log.DefectListView.as_view(), name="list"),
     path("new/", entry.NewDefectView.as_view(), name="add"),
     path("similar/", entry.SimilarView.as_view(), name="similar"),
+    path("more-filters/", log.MoreFiltersView.as_view(), name="more_filters"),
     path("bulk/", log.BulkEditView.as_view(), name="bulk"),
     path("export.<slug:file_format>", log.ExportView.as_view(), name="export"),
     path("<int:defect_number>/", detail.DefectView.as_view(), name="detail"),

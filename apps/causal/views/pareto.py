@@ -50,13 +50,6 @@ class ParetoView(ProjectPage):
         return context | pareto_context(self.project, query, result) | {"start": start}
 
 
-class MoreFiltersView(ProjectPage):
-    template_name = "causal/more_filters.html"
-
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(filter=analysis_filter(self.project, ""), **kwargs)
-
-
 class StartView(ProjectFormView):
     """Takes the form beneath a Pareto chart, and shows it again if something is wrong."""
 

@@ -17,7 +17,7 @@ from apps.defects.filters import DefectFilter
 from apps.defects.forms import BulkForm
 from apps.defects.models import Defect, DefectQuerySet
 from apps.defects.sorting import in_order
-from apps.projects.scoped_views import ProjectFormView, ProjectListView, ProjectView
+from apps.projects.scoped_views import ProjectFormView, ProjectListView, ProjectPage, ProjectView
 
 
 class DefectListView(ProjectListView):
@@ -36,6 +36,13 @@ class DefectListView(ProjectListView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(most_at_once=bulk.MOST_AT_ONCE, **kwargs)
+
+
+class MoreFiltersView(ProjectPage):
+    template_name = "defects/more_filters.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(filter=DefectFilter(project=self.project), **kwargs)
 
 
 class FilteredView(ProjectView):
