@@ -7,7 +7,7 @@ from django.http import HttpRequest
 from apps.core.registry import Section, add_link, panel
 from apps.planning.certification import certification_status
 from apps.planning.field import field_record, field_records
-from apps.planning.models import Objective, Plan
+from apps.planning.models import Calendar, DayOff, Objective, Plan
 from apps.planning.queries import date_forecast
 from apps.planning.services.objectives import follow_datasets
 from apps.planning.services.plans import follow_clocks
@@ -15,12 +15,16 @@ from apps.planning.standing import objective_standings
 from apps.planning.words import forecast_in_words
 from apps.projects.models import Project, Release
 from apps.projects.signals import project_changed
+from apps.reliability.live.working_days import follow_working_calendar
 from apps.reliability.models import Dataset, LiveDataset
 
 add_link(Section.RELIABILITY, "Objectives and dates", "planning:overview", 20)
 add_link(Section.RELIABILITY, "Operational profiles", "planning:profiles", 30)
 add_link(Section.RELIABILITY, "Certification", "planning:certification", 40)
 add_link(Section.PROJECT, "Working calendar", "planning:calendar", 35)
+follow_working_calendar(
+    lambda project, first, last: Calendar.of(project).working(first).days, Calendar, DayOff
+)
 
 
 @receiver(project_changed, sender=Dataset)

@@ -116,30 +116,3 @@ def recent_pace(release: Release, unit: str = HOURS) -> Pace | None:
     since = max(until - timedelta(PACE_DAYS - 1), min(min(days), until - timedelta(FEWEST_PACE_DAYS - 1)))
     recent = [amount for day, amount in days.items() if since <= day <= until]
     return Pace(unit, sum(recent) / one, since, until, len(recent)) if recent else None
-
-
-@dataclass(frozen=True)
-class FieldTotals:
-    unit: str
-    runs: int
-    exposure: float
-    failures: int
-    downtime_hours: float | None  # None unless every run with a failure states it
-    runs_left_out: int  # in another unit, or without exposure or a count of failures
-
-
-def field_totals(release: Release, unit: str = HOURS) -> FieldTotals | None:
-    field_runs = list(release.test_runs.filter(kind=TestRun.Kind.FIELD).defer("notes"))
-    one, common = in_common_unit(1, unit)
-    runs = [run for run in field_runs if run.exposure_in(common) and run.failures is not None]
-    if not runs:
-        return None
-    downtime_known = all(run.downtime_hours is not None for run in runs if run.failures)
-    return FieldTotals(
-        unit,
-        len(runs),
-        exposure=sum(run.exposure_in(common) for run in runs) / one,
-        failures=sum(run.failures or 0 for run in runs),
-        downtime_hours=sum(run.downtime_hours or 0 for run in runs) if downtime_known else None,
-        runs_left_out=len(field_runs) - len(runs),
-    )

@@ -82,8 +82,8 @@ class RunEditView(ProjectEditView):
             return {}
         own = self.get_queryset().filter(created_by=self.user, reports=None).order_by("-id")
         like_last = own.values("release", "kind", "unit").first() or {}
-        release = self.request.GET.get("release") or like_last.get("release")
-        return {**like_last, "ran_on": self.project.today(), "release": release}
+        asked = {name: value for name in ("release", "kind") if (value := self.request.GET.get(name))}
+        return {**like_last, "ran_on": self.project.today(), **asked}
 
     def store(self, instance: TestRun) -> None:
         services.save_run(instance, self.user)

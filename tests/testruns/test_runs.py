@@ -135,20 +135,6 @@ def test_the_recent_pace_is_of_the_last_four_weeks(project, release):
     assert queries.recent_pace(release, "minutes").per_calendar_day == pytest.approx(30)
 
 
-def test_field_totals_take_no_missing_figure_for_zero(project, release):
-    def in_field(**fields):
-        make_run(project, release=release, kind="field", **fields)
-
-    make_run(project, release=release, failures=9)
-    assert queries.field_totals(release) is None
-    in_field(exposure=700, failures=2, downtime_hours=3)
-    in_field(exposure=300, failures=0)
-    in_field(exposure=5000)
-    assert queries.field_totals(release) == queries.FieldTotals("hours", 2, 1000, 2, 3, runs_left_out=1)
-    in_field(exposure=10, failures=1)
-    assert queries.field_totals(release).downtime_hours is None
-
-
 def test_page_api_and_export_share_the_filter(cast, as_user, project, release):
     make_run(project, release=release, name="=1+1", failures=2, cases_run=10, cases_passed=8)
     make_run(project, release=release, exposure=2000, unit="orders")

@@ -60,20 +60,21 @@ class WorkingCalendar:
         country: str = "",
         subdivision: str = "",
         days_off: Iterable[tuple[date, date, str]] = (),
+        since: date | None = None,
     ) -> None:
         self.today, self.hours_per_day = today, hours_per_day
         self.horizon = today + timedelta(365 * YEARS_AHEAD)
         self.closed: dict[date, str] = {}
         if country:
-            for year in range(today.year - 1, self.horizon.year + 1):
+            for year in range((since or today).year - 1, self.horizon.year + 1):
                 self.closed |= public_holidays(country, subdivision, year)
         for first, last, name in days_off:
             self.closed |= {first + timedelta(day): name for day in range((last - first).days + 1)}
-        self._days = np.busdaycalendar([day in weekdays for day in range(7)], list(self.closed))
+        self.days = np.busdaycalendar([day in weekdays for day in range(7)], list(self.closed))
 
     def days_between(self, first: date, last: date) -> int:
         """The working days from `first` to `last`, both included."""
-        return max(0, int(np.busday_count(first, np.datetime64(last) + 1, busdaycal=self._days)))
+        return max(0, int(np.busday_count(first, np.datetime64(last) + 1, busdaycal=self.days)))
 
     def days_until(self, last: date) -> int:
         return self.days_between(self.today + timedelta(1), last)
@@ -82,7 +83,7 @@ class WorkingCalendar:
         """How many days from today each amount of work is finished; infinite beyond the horizon."""
         in_reach = working_days <= self.days_until(self.horizon)
         whole = np.maximum(1, np.ceil(np.where(in_reach, working_days, 0) - 1e-9)).astype(int)
-        dates = np.busday_offset([self.today], whole, roll="backward", busdaycal=self._days)
+        dates = np.busday_offset([self.today], whole, roll="backward", busdaycal=self.days)
         days = (dates - np.datetime64(self.today)).astype(float)
         return np.select([working_days <= 0, in_reach], [0, days], np.inf)
 

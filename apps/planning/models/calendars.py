@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -48,7 +49,7 @@ class Calendar(Scoped):
         calendar.project = project
         return calendar
 
-    def working(self) -> WorkingCalendar:
+    def working(self, since: date | None = None) -> WorkingCalendar:
         days_off = DayOff.objects.filter(project=self.project)
         return WorkingCalendar(
             self.project.today(),
@@ -57,6 +58,7 @@ class Calendar(Scoped):
             self.country,
             self.subdivision,
             [(row.starts_on, row.ends_on or row.starts_on, row.name) for row in days_off],
+            since,
         )
 
 

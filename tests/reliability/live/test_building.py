@@ -2,12 +2,11 @@
 
 from datetime import UTC, date, datetime
 
-import numpy as np
 import pytest
 
 from apps.defects.models import Defect, Occurrence
+from apps.planning.models import Calendar, DayOff
 from apps.projects.models import Component, Release, ReleasePhase
-from apps.reliability.live import working_days
 from apps.reliability.live.queries import position_of
 from apps.testruns.services import add_failure
 
@@ -81,10 +80,9 @@ def test_day_clocks_run_until_today(march):
     assert (failing(working), working.data.end, working.unit) == ({1: 1, 5: 2, 6: 1}, 14, "working days")
 
 
-def test_working_days_follow_a_calendar_from_above(march, monkeypatch):
-    calendar = np.busdaycalendar("Sun Mon Tue Wed Thu", holidays=["2025-03-10"])
-    monkeypatch.setattr(working_days, "_SOURCES", [])
-    working_days.follow_working_calendar(lambda project, first, last: calendar)
+def test_working_days_follow_the_projects_calendar(march):
+    Calendar.objects.create(project=march.project, weekdays=[6, 0, 1, 2, 3])
+    DayOff.objects.create(project=march.project, name="Closed", starts_on=date(2025, 3, 10))
     march.defect(7), march.defect(11)  # a Friday, which goes to Thursday the 6th; then the 9th and the 11th
     assert failing(march.dataset(clock="working-days")) == {1: 1, 3: 1}
 
