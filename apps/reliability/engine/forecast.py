@@ -26,12 +26,12 @@ _STRETCH = 0.3  # the present rate is the pace to expect over a coming stretch t
 
 @dataclass(frozen=True)
 class Constants:
-    """Chosen on real records by `python -m benchmarks forecast`, which validates the choice system by system."""
+    """`python -m benchmarks forecast` tries others on real records, leaving each system out in turn."""
 
-    smooth_odds: float = 0.3  # of each smooth account against each rough one, before the record is seen
+    smooth_odds: float = 1.0  # of each smooth account against each rough one, before the record is seen
     fatigue: float = 0.5  # how soon the growth of a rough record slows
     memory: float = 0.5  # how much of the present swing lasts, as a share of what the account itself expects
-    spread: float = 1.0  # the size of swings and bursts to come, as a share of those seen
+    spread: float = 0.9  # the size of swings and bursts to come, as a share of those seen
 
 
 @dataclass(frozen=True)
