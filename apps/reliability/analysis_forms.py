@@ -102,7 +102,7 @@ class ViewForm(forms.Form):
         choices=[("", "As entered"), *((unit, unit.capitalize()) for unit in SECONDS_IN)], required=False
     )
     scale = forms.FloatField(label="Multiply times by", required=False)
-    smoothing = forms.IntegerField(label="Hann smoothing passes", required=False)
+    smoothing = forms.IntegerField(label="Smoothing passes", required=False)
 
     def view(self) -> View:
         """Raises InputError."""

@@ -12,6 +12,7 @@ from apps.reliability.engine.smoothing import (
     BURST_LENGTH,
     BURSTS,
     FINAL_SLOPES,
+    ODDS,
     SLOWS,
     SMOOTH,
     SWING_MEMORY,
@@ -28,7 +29,7 @@ _STRETCH = 0.3  # the present rate is the pace to expect over a coming stretch t
 class Constants:
     """`python -m benchmarks forecast` tries others on real records, leaving each system out in turn."""
 
-    smooth_odds: float = 1.0  # of each smooth account against each rough one, before the record is seen
+    smooth_odds: float = 1.0  # multiplies the odds of the smooth accounts
     fatigue: float = 0.5  # how soon the growth of a rough record slows
     memory: float = 0.5  # how much of the present swing lasts, as a share of what the account itself expects
     spread: float = 0.9  # the size of swings and bursts to come, as a share of those seen
@@ -51,7 +52,7 @@ def forecast(
     """`start` is where the data begin on the clock of the whole record."""
     pick, *rest = uniforms(rng, 3, draws)
     level_luck, slope_luck = ndtri(rest)
-    weights = softmax(smoothed.evidence + SMOOTH * np.log(constants.smooth_odds))
+    weights = softmax(smoothed.evidence + np.log(ODDS * constants.smooth_odds**SMOOTH))
     account = np.searchsorted(np.cumsum(weights)[:-1], pick)
 
     # The share of a swing that is left, on average, over the coming stretch, and the variance of new ones.

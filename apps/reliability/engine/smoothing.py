@@ -49,6 +49,8 @@ _ACCOUNTS = [
 SWINGS, BURSTS = np.array([account[1:] for account in _ACCOUNTS]).T
 SLOWS = np.array([trend.slows for trend, _, _ in _ACCOUNTS])
 SMOOTH = SWINGS < 0.1
+# The exponential trend has one account where the four main trends have ten, and weighs as much as any of them.
+ODDS = np.array([10 if trend is _EXPONENTIAL else 1 for trend, _, _ in _ACCOUNTS])
 _MEANS = np.array([(0, *trend.mean) for trend, _, _ in _ACCOUNTS])
 _FACTORS = np.array(
     [[(_LEVEL_SPREAD, *_NONE), *((0, *way) for way in trend.varies)] for trend, _, _ in _ACCOUNTS]
