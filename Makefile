@@ -30,8 +30,8 @@ check: .venv/.development
 	$(BIN)/lint-imports
 	$(BIN)/python manage.py makemigrations --check --dry-run --settings tests.settings
 
-bench: .venv/.development
-	$(BIN)/python -m benchmarks $(ARGS)
+bench: .venv/.benchmarks
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "SRel needs Python 3.11 or newer: make PYTHON=python3.11")'
@@ -45,3 +45,7 @@ $(BIN)/python:
 .venv/.development: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) --editable '.[dev]'
 	@touch $@ .venv/.runtime
+
+.venv/.benchmarks: .venv/.development
+	$(PIP) --editable '.[dev,bench]'
+	@touch $@

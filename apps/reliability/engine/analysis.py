@@ -128,4 +128,8 @@ def _warnings(data: FailureData, result: dict[str, Any]) -> list[str]:
         warnings.append(f"With fewer than {ENOUGH_FAILURES} failures, every estimate is rough.")
     elif data.at.size < ENOUGH_INTERVALS:
         warnings.append(f"With fewer than {ENOUGH_INTERVALS} intervals, every estimate is rough.")
+    if result["forecast"] and result["forecast"]["horizon"] > data.end:
+        warnings.append(
+            "The horizon is longer than the record itself, and the forecast is untested that far ahead."
+        )
     return warnings

@@ -34,12 +34,12 @@ def ks_distance(values: Array) -> float | None:
 
 def ks_test(expected: Array, data: FailureData) -> dict[str, float | None]:
     distance = ks_distance(-np.expm1(-expected[:-1])) if data.kind == "times" else None
+    if distance is None:
+        return {"ks": None, "ks_p_value": None}
+    # The added terms make the limiting law serve for small samples.
     root = np.sqrt(data.failures)
-    # Stephens's correction makes the limiting law serve for small samples.
-    return {
-        "ks": distance,
-        "ks_p_value": distance and float(kolmogorov(distance * (root + 0.12 + 0.11 / root))),
-    }
+    statistic = distance * root + 1 / (6 * root) + (distance * root - 1) / (4 * data.failures)
+    return {"ks": distance, "ks_p_value": float(kolmogorov(statistic))}
 
 
 def chi_square(expected: Array, data: FailureData, parameters: int) -> dict[str, Any] | None:

@@ -13,16 +13,20 @@ _GRID, _ZOOMS = 21, 9
 
 def grouped_intensities(data: FailureData, size: int) -> tuple[Array, Array]:
     """The failures before each group of `size`, and the intensity in it. The last group runs to the end of the
-    record, and a group that takes no time, or an interval that does not fill one, joins the next."""
+    record, a group that takes no time joins the one before, and counts keep their intervals whole."""
     seen = np.cumsum(data.counts)
     rows = np.unique(np.searchsorted(seen, np.arange(size, data.failures, size)))
-    edges = np.unique(np.concatenate([[0], data.at[rows[seen[rows] < data.failures]], [data.end]]))
-    before = np.append(0, np.append(0, seen)[np.searchsorted(data.at, edges[1:], "right")])
-    return before[:-1], np.diff(before) / np.diff(edges)
+    rows = rows[(seen[rows] < data.failures) & (data.at[rows] > 0)]
+    edges, reached = np.append(data.at[rows], data.end), np.append(seen[rows], data.failures)
+    last_of_ties = np.diff(edges, append=np.inf) > 0
+    edges, reached = np.append(0, edges[last_of_ties]), np.append(0, reached[last_of_ties])
+    return reached[:-1], np.diff(reached) / np.diff(edges)
 
 
 def least_squares(data: FailureData, size: int) -> dict[str, Any]:
-    before, rates = grouped_intensities(data, size) if data.failures else (np.empty(0), np.empty(0))
+    before, rates = (
+        grouped_intensities(data, size) if data.failures and data.end else (np.empty(0), np.empty(0))
+    )
     if rates.size < _FEWEST_GROUPS:
         reason = f"It needs at least {_FEWEST_GROUPS} groups of {size} failures."
         missing = {
