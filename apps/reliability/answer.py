@@ -75,6 +75,10 @@ def _scope(result: dict[str, Any], units: Units) -> list[str]:
         notes.append(f"Only the testing from {between} is analysed.")
     if settings["severities"]:
         notes.append(f"Only failures of severity {' or '.join(settings['severities'])} are counted.")
+    if others := result["severities_left_out"]:
+        notes.append(
+            f"The record also has {', '.join(f'{count:,} of severity {name}' for name, count in others.items())}."
+        )
     return notes
 
 

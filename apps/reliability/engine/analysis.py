@@ -18,7 +18,7 @@ from apps.reliability.engine.models import MODELS
 from apps.reliability.engine.observed import observed, trend_series
 from apps.reliability.engine.outlook import Outlook
 from apps.reliability.engine.prequential import rank
-from apps.reliability.engine.selection import select
+from apps.reliability.engine.selection import left_out, select
 from apps.reliability.engine.settings import Settings
 from apps.reliability.engine.trend import trend
 
@@ -70,7 +70,7 @@ def run_part(name: str, data: FailureData, settings: Settings) -> Any:
 
 
 def assemble(data: FailureData, settings: Settings, parts: dict[str, Any]) -> Analysed:
-    selection = select(data, settings)
+    selection, others = select(data, settings), left_out(data, settings)
     data, start = selection.data, selection.start
     appraised = {item["entry"]["model"]: item for name in _model_parts(settings) for item in parts[name]}
     entries = [dict(appraised[name]["entry"]) for name in settings.model_names]
@@ -82,6 +82,7 @@ def assemble(data: FailureData, settings: Settings, parts: dict[str, Any]) -> An
         "settings": asdict(settings) | chosen | {"mission": mission_time(data, settings)},
         "data": {"kind": data.kind, "failures": data.failures, "end": start + data.end},
         "range": {"start": start, "end": start + data.end},
+        "severities_left_out": others,
         "trend": trend(data),
         "models": entries,
         "least_squares": least_squares(data, settings.group_size),

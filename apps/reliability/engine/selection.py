@@ -1,6 +1,10 @@
 """The part of a record that the user chose to analyse."""
 
+import re
+import unicodedata
+from collections import Counter
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -40,7 +44,7 @@ def check_choice(data: FailureData, settings: Settings) -> None:
     """Refuses a range or a severity that these data do not have, as the user enters it."""
     known = severity_names(data.severities)
     for name in settings.severities:
-        if name not in known:
+        if _key(name) not in map(_key, known):
             there_are = f"They have {', '.join(known)}." if known else "They give no severities."
             raise InputError(f"These data have no severity {name!r}. {there_are}", field="severities")
     if data.end > 0 and select(data, settings).data.end <= 0:
@@ -50,13 +54,33 @@ def check_choice(data: FailureData, settings: Settings) -> None:
 
 
 def severity_names(severities: Severities) -> list[str]:
-    return sorted({name for row in severities for name in row if name})[:MOST_SEVERITIES]
+    """One spelling of each."""
+    spellings = sorted({name for row in severities for name in row if name})
+    return sorted({_key(name): name for name in spellings}.values())[:MOST_SEVERITIES]
 
 
-def _of_severities(data: FailureData, wanted: tuple[str, ...]) -> FailureData:
-    counts = np.zeros(data.at.size)
+def left_out(data: FailureData, settings: Settings) -> dict[str, int]:
+    """The failures of each severity that was not chosen, so that a misspelt one does not vanish unseen."""
+    wanted, found = set(map(_key, settings.severities)), Counter[str]()
+    for row in data.severities if wanted else ():
+        found.update(
+            {name: count for name, count in row.items() if name and count and _key(name) not in wanted}
+        )
+    return dict(found.most_common(MOST_SEVERITIES))
+
+
+@lru_cache(maxsize=1024)
+def _key(severity: str) -> str:
+    """People type one severity in several ways: Major, MAJOR, major."""
+    return (
+        re.sub(r"^[\W_]+|[\W_]+$", "", unicodedata.normalize("NFKC", severity[:200]).casefold()) or severity
+    )
+
+
+def _of_severities(data: FailureData, severities: tuple[str, ...]) -> FailureData:
+    wanted, counts = set(map(_key, severities)), np.zeros(data.at.size)
     counts[: len(data.severities)] = [
-        sum(row.get(name, 0) for name in set(wanted)) for row in data.severities
+        sum(count for name, count in row.items() if _key(name) in wanted) for row in data.severities
     ]
     if data.kind == "times":
         return FailureData.from_times(data.at[counts > 0], data.end)

@@ -148,3 +148,10 @@ def test_a_range_of_counts_keeps_whole_intervals_and_severities_are_added_up():
         check_choice(data, Settings(range_start=12, range_end=25))
     with pytest.raises(InputError, match="They have 1, 2, 3"):
         check_choice(data, Settings(severities=("4",)))
+
+
+def test_a_severity_matches_however_it_was_typed_and_the_others_are_counted():
+    rows = [{name: 1} for name in ("Major", "MAJOR.", "ｍａｊｏｒ", "majr", "minor", "minor")]
+    data = FailureData.from_times(range(1, 7)).with_severities(rows)
+    result = analyse(data, Settings(models=("power-law",), fit_only=True, severities=("major",))).result
+    assert (result["data"]["failures"], result["severities_left_out"]) == (3, {"minor": 2, "majr": 1})
