@@ -38,7 +38,7 @@ class Records:
         filled = data.counts > 0
         start, stop, counts = np.append(0, data.at[:-1])[filled], data.at[filled], data.counts[filled]
         middle = stop if data.kind == "times" else (start + stop) / 2
-        sizes, ends = np.cumsum(filled)[sizes - 1, None, None], ends[:, None, None]
+        sizes, ends = np.cumsum(filled.astype(np.intp))[sizes - 1, None, None], ends[:, None, None]
         cuts = _cuts(sizes, groups)
         low, high = cuts[..., :-1], cuts[..., 1:]
         seen, times, logs = (

@@ -126,4 +126,5 @@ def _slices(data: FailureData) -> tuple[Array, Array, Array]:
         edges = np.unique(np.where(data.counts[holder] > 0, nearer, edges))
         edges = edges[edges > 0]
     lengths = np.diff(edges, prepend=0)
-    return edges - lengths / 2, lengths, np.bincount(np.searchsorted(edges, at), data.counts, edges.size)
+    counts = np.bincount(np.searchsorted(edges, at), data.counts, edges.size)
+    return edges - lengths / 2, lengths, counts.astype(float)
