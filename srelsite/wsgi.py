@@ -1,3 +1,4 @@
+import gc
 import os
 
 from django.core.wsgi import get_wsgi_application
@@ -7,3 +8,4 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "srelsite.settings")
 application = get_wsgi_application()
 # Import every view before the server forks, so that workers share the memory and the first page is quick.
 get_resolver().check()
+gc.freeze()  # or every full collection would walk all that, in the middle of a request

@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils import timezone
 
 from apps.core.errors import InputError
+from apps.core.forms import MultipleFileField, MultipleFileInput
 from apps.defects import activity, bulk, history
 from apps.defects.models import Defect, Occurrence
 from apps.defects.models.defect import LONGEST_TEXT
@@ -46,24 +47,19 @@ class LinkField(forms.URLField):
         super().__init__(assume_scheme="https", **kwargs)
 
 
-class FilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class FilesField(forms.FileField):
+class FilesField(MultipleFileField):
     def __init__(self) -> None:
         super().__init__(
             label="Attachments",
             required=False,
             allow_empty_file=True,
             max_length=255,
-            widget=FilesInput({"data-paste-files": activity.MOST_MEGABYTES}),
+            widget=MultipleFileInput({"data-paste-files": activity.MOST_MEGABYTES}),
             help_text=f"Choose files of up to {activity.MOST_MEGABYTES} MB each, or paste a screenshot anywhere.",
         )
 
     def clean(self, data: Any, initial: Any = None) -> list[UploadedFile[bytes]]:
-        clean_one = super().clean
-        files = [clean_one(file) for file in data or []]
+        files = super().clean(data)
         try:
             activity.check_files(files)
         except InputError as error:
