@@ -10,12 +10,12 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 
 from apps.accounts.models import User, signed_in
+from apps.core.downloads import uploaded_file
 from apps.defects import activity
 from apps.defects.api.fields import IdOrNameField
 from apps.defects.filters import WholeNumberFilter
 from apps.defects.models import Attachment, Change, Comment, Occurrence
 from apps.defects.models.activity import Activity
-from apps.defects.serving import serve
 from apps.projects.scoped_api import ProjectAPIView, ScopedModelSerializer, UsernameField
 from apps.projects.scoped_forms import ScopedFilterSet
 
@@ -105,7 +105,8 @@ class AttachmentViewSet(EntryViewSet[Attachment]):
     @action(detail=True)
     def file(self, request: Request, project: str, pk: int) -> HttpResponseBase:
         """The file itself."""
-        return serve(self.get_object())
+        attachment = self.get_object()
+        return uploaded_file(attachment.file, attachment.name, attachment.image_type)
 
 
 class ChangeViewSet(ActivityViewSet[Change]):

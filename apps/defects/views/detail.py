@@ -9,12 +9,12 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils import timezone
 
+from apps.core.downloads import uploaded_file
 from apps.core.errors import InputError
 from apps.core.forms import errors_shown_on
 from apps.defects import activity, services
 from apps.defects.forms import CommentForm, OccurrenceForm, ResolveForm
 from apps.defects.models import Attachment, Comment, Defect, Occurrence
-from apps.defects.serving import serve
 from apps.defects.views.entry import ByNumber
 from apps.projects.scoped_views import ProjectDeleteView, ProjectPage, ProjectView
 
@@ -98,7 +98,8 @@ class AttachmentView(ProjectView):
     model = Attachment
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponseBase:
-        return serve(self.get_object())
+        attachment = self.get_object()
+        return uploaded_file(attachment.file, attachment.name, attachment.image_type)
 
 
 class RemoveEntryView(ProjectDeleteView):
