@@ -5,6 +5,7 @@ from dataclasses import astuple
 from itertools import product
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.stats import poisson
 
 from apps.reliability.engine.analysis import analyse
@@ -25,7 +26,7 @@ def all_cuts(records: dict[str, FailureData], percents: tuple[int, ...] = PERCEN
     return [(system_of(name), cut) for name, data in records.items() for cut in cuts(data, percents)]
 
 
-def scores(said: Array, happened: float) -> Array:
+def scores(said: ArrayLike, happened: float) -> Array:
     """Whether the range held, the error and the interval score, from the low, median and high counts."""
     (low, median, high), truth = np.log1p(said), np.log1p(happened)
     missed = max(0, low - truth) + max(0, truth - high)

@@ -82,7 +82,7 @@ def check_options(dataset: Dataset, options: dict[str, Any]) -> None:
 class CombinationForm(ScopedForm):
     def __init__(self, *args: Any, dataset: Dataset, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.initial |= dataset.engine_settings().model_weights
+        self.initial.update(dataset.engine_settings().model_weights)
         for name, model in MODELS.items():
             if dataset.stored_data["kind"] in model.kinds:
                 self.fields[name] = forms.FloatField(label=model.title, required=False, min_value=0)

@@ -116,7 +116,7 @@ def _settings(arguments: Namespace) -> Settings:
             message = f"{pair!r} is not a model and its weight, such as weibull=2."
             raise InputError(message, field="weights") from None
     lists = {"models": _listed(arguments.models.lower()), "severities": _listed(arguments.severities)}
-    given = vars(arguments) | lists | {"weights": weights}
+    given: dict[str, Any] = vars(arguments) | lists | {"weights": weights}
     return Settings(**{field.name: given[field.name] for field in fields(Settings)})
 
 

@@ -18,7 +18,8 @@ def test_from_a_failure_file_to_a_release_answer(open_page, reference_data):
     page.get_by_label("In this many hours").fill("4")
     page.get_by_role("button", name="Set objective").click()
     expect(answer).to_contain_text("The objective of 0.25 failures per hour is not met yet.")
-    expect(answer).to_contain_text("hours more testing (90 % range:")
+    expect(answer).to_contain_text("hours more testing")
+    expect(answer).to_contain_text("cannot tell how long it might take at worst")
     expect(answer).to_contain_text("more failures")
     for title in ("Failures so far", "Failure intensity", "Reliability", "Time between failures", "Trend"):
         expect(page.get_by_role("img", name=f"Chart: {title}.").locator(".trace").first).to_be_attached()

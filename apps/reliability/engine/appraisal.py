@@ -12,8 +12,8 @@ from apps.reliability.engine.draws import stream
 from apps.reliability.engine.estimates import Quantities, quantities, summarised
 from apps.reliability.engine.fitting import FINE_GROUPS, SKETCH_GROUPS, Fit, fit
 from apps.reliability.engine.intervals import finite
-from apps.reliability.engine.models import MODELS, Model
-from apps.reliability.engine.models.base import BUNCHED
+from apps.reliability.engine.models import MODELS
+from apps.reliability.engine.models.base import BUNCHED, Model
 from apps.reliability.engine.prequential import Predictions, Replay
 from apps.reliability.engine.records import Records
 from apps.reliability.engine.sampling import draw

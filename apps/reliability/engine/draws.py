@@ -18,4 +18,5 @@ def uniforms(rng: np.random.Generator, dimensions: int, draws: int) -> Array:
     """A row for each dimension. A randomly shifted lattice fills the cube more evenly than independent numbers,
     so the same number of draws gives steadier quantiles."""
     strides = np.append(1 / draws, _STRIDES[: dimensions - 1])[:, None]
-    return np.clip((rng.random((dimensions, 1)) + strides * np.arange(draws)) % 1, 1e-12, 1 - 1e-12)
+    lattice = (rng.random((dimensions, 1)) + strides * np.arange(draws)) % 1
+    return np.asarray(np.clip(lattice, 1e-12, 1 - 1e-12))

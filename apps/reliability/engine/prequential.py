@@ -11,7 +11,7 @@ from apps.reliability.engine.draws import stream
 from apps.reliability.engine.fitting import FINE_GROUPS, SKETCH_GROUPS, Curves, peaks
 from apps.reliability.engine.goodness import ks_distance, waits
 from apps.reliability.engine.intervals import finite
-from apps.reliability.engine.models import Model
+from apps.reliability.engine.models.base import Model
 from apps.reliability.engine.records import Indexes, Records
 
 _MOST_REFITS = 30

@@ -10,7 +10,7 @@ from scipy.special import gammaincinv, ndtri
 from apps.reliability.engine.data import Array
 from apps.reliability.engine.draws import uniforms
 from apps.reliability.engine.fitting import Curves, Fit, bounds, likelihood
-from apps.reliability.engine.models import Model
+from apps.reliability.engine.models.base import Model
 from apps.reliability.engine.records import Indexes, Records
 from apps.reliability.engine.search import climb, derivatives
 

@@ -83,7 +83,7 @@ class Rayleigh(PoissonModel):
     takes_time_zero = False
 
     def log_density(self, shape: Shape, time: Array) -> Array:
-        return np.log(2 * shape[0]) + np.log(time) - shape[0] * time**2
+        return np.asarray(np.log(2 * shape[0]) + np.log(time) - shape[0] * time**2)
 
     def log_rise(self, shape: Shape, start: Array, stop: Array) -> Array:
         return log_share(shape[0] * (stop**2 - start**2)) - shape[0] * start**2

@@ -145,7 +145,7 @@ class LittlewoodVerrall(Model):
         root = np.sqrt((b0 + quiet) / b1)
         first = (seen + 1) / root
         reached = first**3 + 3 * first + 3 * scale * ahead / (b1 * root**3)
-        return np.maximum(root * (2 * np.sinh(np.arcsinh(reached / 2) / 3) - first), 0)
+        return np.asarray(np.maximum(root * (2 * np.sinh(np.arcsinh(reached / 2) / 3) - first), 0))
 
     def intensity(self, scale: Array, shape: Shape, ahead: Array) -> Array:
         return scale / (self.psi(shape, shape[2] + 1 + self.further(scale, shape, ahead)) + shape[3])
