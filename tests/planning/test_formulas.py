@@ -7,8 +7,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
+from apps.calculators import recapture
 from apps.core.errors import InputError
-from apps.planning.formulas import allocation, calendar_time, objectives, recapture, service, systems
+from apps.planning.formulas import allocation, calendar_time, objectives, service, systems
 from apps.planning.formulas.calendar_time import Supply
 from apps.planning.formulas.demonstration import Boundaries, judge_counts, judge_times
 from apps.planning.formulas.growth import Basic, Logarithmic

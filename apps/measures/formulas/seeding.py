@@ -1,6 +1,5 @@
 """What deliberately planted faults reveal: measures 22 and 36."""
 
-from bisect import bisect_left
 from itertools import accumulate
 
 from apps.calculators.declaring import Count, Number, Numbers, Output, Positive, Results, Share, calculator
@@ -55,31 +54,16 @@ def faults_by_seeding(seeded: int, seeded_found: int, others_found: int, level: 
             "There is no estimate until a fault that was not seeded is found.", field="others_found"
         )
     total = others_found * seeded // seeded_found
-    low, high = _plausible_totals(seeded, seeded_found, others_found, (1 - level) / 2)
+    from apps.calculators.recapture import two_teams  # here, so that listing calculators loads no NumPy
+
+    # Seeding is a first search that found the seeded faults alone.
+    everything = two_teams(seeded, seeded_found + others_found, seeded_found, level)
+    assert everything.high is not None
+    low, high = everything.low - seeded, everything.high - seeded
     totals = {"": total, "_low": min(low, total), "_high": max(high, total)}
     return {f"total{end}": count for end, count in totals.items()} | {
         f"remaining{end}": count - others_found for end, count in totals.items()
     }
-
-
-def _plausible_totals(seeded: int, seeded_found: int, others_found: int, tail: float) -> tuple[int, int]:
-    import numpy as np
-
-    drawn = seeded_found + others_found
-
-    def fewer_than(count: int, total: int) -> float:
-        # From the ratios of neighbouring terms. SciPy's hypergeometric takes seconds at large totals.
-        least = max(0, drawn - total)
-        k = np.arange(least, min(seeded, drawn), dtype=float)
-        logs = np.append(0, np.log((seeded - k) * (drawn - k) / (k + 1) / (total - drawn + k + 1)).cumsum())
-        terms = np.exp(logs - logs.max())
-        return float(terms[: max(0, count - least)].sum() / terms.sum())
-
-    # By Markov's inequality, so many seeded finds are in the tail at any total beyond these.
-    totals = range(others_found, int(seeded * (seeded_found + others_found) / seeded_found / tail) + 2)
-    low = bisect_left(totals, True, key=lambda total: fewer_than(seeded_found + 1, total) > tail)
-    beyond = bisect_left(totals, True, key=lambda total: 1 - fewer_than(seeded_found, total) <= tail)
-    return others_found + low, others_found + beyond - 1
 
 
 def _found_chart(inputs: Row, results: Results) -> list[Chart]:

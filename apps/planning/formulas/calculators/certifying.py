@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from apps.calculators import recapture
 from apps.calculators.declaring import Count, Number, Numbers, Output, Positive, Results, Share, calculator
 from apps.core.charts import Chart
 from apps.core.errors import InputError
 from apps.core.formatting import counted, significant
-from apps.planning.formulas import recapture
 from apps.planning.formulas.demonstration import Boundaries, Outcome, check_times, judge_times
 from apps.planning.formulas.demonstration_chart import demonstration_chart, in_words
 
