@@ -3,6 +3,9 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
+# Without cached bytecode, each of the many processes would compile the whole source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run install test test-services test-install fuzz check bench
 
 run: .venv/.runtime

@@ -51,11 +51,15 @@ class StandardModelViewSet(viewsets.GenericViewSet[Any]):
     filter_backends = []
     lookup_field, lookup_value_converter = "quality_model", "slug"
 
+    @extend_schema(operation_id="standard_quality_models_list")
     def list(self, request: Request) -> Response:
         page = self.paginate_queryset([*standard_models().values()])
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
 
-    @extend_schema(parameters=[OpenApiParameter("quality_model", str, "path", enum=[*standard_models()])])
+    @extend_schema(
+        operation_id="standard_quality_models_retrieve",
+        parameters=[OpenApiParameter("quality_model", str, "path", enum=[*standard_models()])],
+    )
     def retrieve(self, request: Request, quality_model: str) -> Response:
         if quality_model not in standard_models():
             raise Http404

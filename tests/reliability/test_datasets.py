@@ -143,17 +143,17 @@ def test_a_result_is_marked_stale_until_the_new_one_is_there(cast, api, as_user,
 
 
 def test_an_older_job_that_finishes_last_does_not_replace_a_newer_result(cast, monkeypatch, run_jobs):
-    dataset, real = make_dataset(cast.project), services.analyse
+    dataset, real = make_dataset(cast.project), services.analyse_on_workers
 
     def overtaken(*args, **kwargs):
-        monkeypatch.setattr(services, "analyse", real)
+        monkeypatch.setattr(services, "analyse_on_workers", real)
         services.change_dataset(
             dataset, None, {"stored_data": FailureData.from_times(GROWING[:30]).to_json()}
         )
         run_jobs()
         return real(*args, **kwargs)
 
-    monkeypatch.setattr(services, "analyse", overtaken)
+    monkeypatch.setattr(services, "analyse_on_workers", overtaken)
     run_job(Job.objects.get().pk)
     assert dataset.analyses.count() == 2
     assert dataset.latest_analysis().result["data"]["failures"] == 30

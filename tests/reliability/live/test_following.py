@@ -11,8 +11,10 @@ from apps.jobs.running import run_job
 from apps.jobs.services import cancel
 from apps.projects.models import Component
 from apps.projects.services import delete_row, save_row
+from apps.readiness.watching import CHECK
 from apps.reliability.live.logs import Logs
 from apps.reliability.live.queries import default_dataset, is_behind, why_behind
+from apps.reliability.live.refreshes import REFRESH
 from apps.reliability.live.services import live_dataset, move_day_clocks, refresh
 from apps.reliability.models import Analysis, Dataset, LiveDataset
 from apps.reliability.services import change_dataset
@@ -37,7 +39,7 @@ def default(march, committed, run_jobs):
 
 
 def queued():
-    return list(Job.objects.filter(status="queued").values_list("kind", flat=True))
+    return list(Job.objects.exclude(kind=CHECK).filter(status="queued").values_list("kind", flat=True))
 
 
 def test_a_new_release_has_a_data_set_at_once_which_follows_its_name(cast, api, project, committed, run_jobs):
@@ -93,11 +95,11 @@ def test_a_result_is_stale_at_every_step_until_the_refit(cast, api, march, defau
     with committed():
         march.defect(18)
     assert state() == ("queued", True, 1)
-    cancel(Job.objects.first())
+    cancel(Job.objects.filter(kind=REFRESH).first())
     assert state() == ("failed", True, 1)
     with committed():
         march.run(19)
-    run_job(Job.objects.first().pk)
+    run_job(Job.objects.filter(kind=REFRESH).first().pk)
     assert queued() == ["analysis"] and state() == ("queued", True, 1)
     run_jobs()
     assert state() == ("done", False, 2)
