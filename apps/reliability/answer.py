@@ -27,6 +27,11 @@ def analysed_length(result: dict[str, Any]) -> float:
     return float(result["range"]["end"] - result["range"]["start"])
 
 
+def trend_label(trend: dict[str, Any]) -> str:
+    """Without a Laplace factor nothing was tested, which is not the same as finding no change."""
+    return "Too little data" if trend["laplace"] is None else TREND_LABELS[trend["verdict"]]
+
+
 def answer(result: dict[str, Any], units: Units) -> Answer:
     if result["present"] is None:
         seen = (

@@ -149,6 +149,8 @@ def _rows(kind: str, rows: Lines, units: Units, smoothed: list[float | None] | N
 
 def _trends(kind: str, lines: Lines, units: Units) -> list[Chart]:
     times = _times(lines["time"], units)
+    if len(times) < 2:  # a line through one point draws nothing
+        return []
     laplace = [
         Series("Laplace factor", times, lines["laplace"]),
         Series("Getting worse above", times, [SIGNIFICANT] * len(times), "dashed", "bad"),

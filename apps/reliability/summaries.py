@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from django.db.models import F, OuterRef, QuerySet, Subquery
 
-from apps.reliability.answer import TREND_LABELS, Answer, analysed_length, answer
+from apps.reliability.answer import Answer, analysed_length, answer, trend_label
 from apps.reliability.live.refreshes import unfinished_refreshes
 from apps.reliability.models import Analysis, Dataset
 from apps.reliability.units import Units
@@ -45,5 +45,5 @@ def _summary(dataset: Dataset, analysis: Analysis | None, *, behind: bool) -> Su
         answer=answer(analysis.result, units),
         failures=data["failures"],
         length=units.duration(analysed_length(analysis.result)),
-        trend=TREND_LABELS[analysis.result["trend"]["verdict"]],
+        trend=trend_label(analysis.result["trend"]),
     )

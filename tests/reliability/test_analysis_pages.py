@@ -41,6 +41,15 @@ def test_the_page_leads_with_the_forecast_and_its_track_record_and_the_models_fo
     assert client.get(f"{PAGES}{dataset.pk}/models/weibull/").status_code == 404
 
 
+def test_a_record_too_short_to_test_shows_no_trend(cast, as_user, run_jobs):
+    dataset = make_dataset(cast.project, [5.0])
+    run_jobs()
+    for url in (dataset.get_absolute_url(), PAGES):
+        page = as_user(cast.viewer).get(url).text
+        assert "Too little data" in page
+        assert "No clear change" not in page and "Chart: Trend" not in page
+
+
 def test_a_range_severities_and_a_combination_are_chosen_in_the_browser(cast, as_user, dataset, run_jobs):
     client, url = as_user(cast.member), dataset.get_absolute_url()
     client.post(f"{url}combination/", {"weibull": 3, "power-law": 1})

@@ -17,7 +17,7 @@ from apps.projects.scoped_views import (
 )
 from apps.reliability import charts, services, tables
 from apps.reliability.analysis_forms import CombinationForm, SettingsForm
-from apps.reliability.answer import TREND_LABELS, analysed_length, answer, track_record_sentence
+from apps.reliability.answer import analysed_length, answer, track_record_sentence, trend_label
 from apps.reliability.exports import results_download
 from apps.reliability.forms import DatasetForm, ObjectiveForm
 from apps.reliability.models import Analysis, Dataset
@@ -57,7 +57,7 @@ def _analysis_context(analysis: Analysis, units: Units) -> dict[str, Any]:
         "units": units,
         "answer": answer(result, units),
         "length": units.duration(analysed_length(result)),
-        "trend": TREND_LABELS[result["trend"]["verdict"]],
+        "trend": trend_label(result["trend"]),
         "record_charts": charts.of_record(result, curves, units) if curves else [],
     }
     if not curves or result["forecast"] is None:
