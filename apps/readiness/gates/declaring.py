@@ -34,6 +34,7 @@ class Limit:
     largest: float
     kind: type[int] | type[float] = float
     is_share: bool = False
+    unit: str = ""  # for a number that the gate's title does not explain
 
     def allows(self, value: float, threshold: float) -> bool:
         value = float(f"{value:.12g}")  # a score of 7 must not miss 7 by a rounding error
@@ -41,7 +42,7 @@ class Limit:
 
     def in_words(self, threshold: float) -> str:
         number = percent(threshold) if self.is_share else significant(threshold, 6)
-        return f"{'at most' if self.at_most else 'at least'} {number}"
+        return f"{'at most' if self.at_most else 'at least'} {number} {self.unit}".rstrip()
 
 
 Check = Callable[[Facts, Any], Finding]  # the second argument is the threshold, if the gate has one

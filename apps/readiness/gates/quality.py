@@ -12,7 +12,7 @@ from apps.readiness.facts import Facts
 from apps.readiness.gates.declaring import Finding, Gate, Limit, Status, gate, judged
 
 LEAST_QUALITY_COVERAGE = 0.5
-_SCORE = Limit(7, at_most=False, largest=10)
+_SCORE = Limit(7, at_most=False, largest=10, unit="out of 10")
 _RISK = Limit(0.33, at_most=True, largest=1)
 _MEASURE_KEY = "measure-"
 _MEASURES_ORDER = 100

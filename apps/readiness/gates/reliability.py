@@ -9,7 +9,7 @@ from apps.readiness.facts import Facts
 from apps.readiness.gates.declaring import Finding, Limit, Status, gate, judged, worst
 
 RATIO_GATE = "intensity-ratio"
-_RATIO = Limit(0.5, at_most=True, largest=1000)
+_RATIO = Limit(0.5, at_most=True, largest=1000, unit="times the objective")
 _PROBABILITY = Limit(0.9, at_most=False, largest=1, is_share=True)
 LARGEST_SHARE_LEFT_OUT = 0.1
 _MAY_BELONG = (
