@@ -12,6 +12,7 @@ from apps.inspections.forms import FindersForm, FindingForm, InspectionForm, par
 from apps.inspections.history import FEWEST_FOR_READINGS, MEASURES, READINGS, History, histories
 from apps.inspections.models import Finding, Inspection
 from apps.inspections.tables import InspectionTable, as_export
+from apps.projects.scoped_forms import obvious_release
 from apps.projects.scoped_views import (
     ProjectDeleteView,
     ProjectDetailView,
@@ -108,8 +109,10 @@ class InspectionEditView(ProjectEditView):
     list_route, delete_route = "inspections:inspections", "inspections:delete"
 
     def get_initial(self) -> dict[str, Any]:
-        new = {"held_on": self.project.today(), "release": self.request.GET.get("release")}
-        return {} if "pk" in self.kwargs else new
+        if "pk" in self.kwargs:
+            return {}
+        release = self.request.GET.get("release") or obvious_release(self.project)
+        return {"held_on": self.project.today(), "release": release}
 
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form(form_class)

@@ -4,6 +4,7 @@ from typing import Any, TypeVar
 
 import django_filters
 from django import forms
+from django.db.models import BLANK_CHOICE_DASH
 
 from apps.projects.access import choices_in
 from apps.projects.models import Project, Scoped
@@ -16,6 +17,14 @@ def narrow_choices(form: forms.BaseForm, project: Project) -> None:
         if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
             present = getattr(getattr(form, "instance", None), f"{name}_id", None)
             field.queryset = choices_in(project, field.queryset, present)
+            if field.empty_label == BLANK_CHOICE_DASH[0][1]:
+                field.empty_label = "Choose…" if field.required else "Not set"
+
+
+def obvious_release(project: Project) -> int | None:
+    """The release that a new entry starts with: the one under way, if there is just one."""
+    unshipped = list(project.releases.filter(released_on=None).values_list("pk", flat=True)[:2])
+    return unshipped[0] if len(unshipped) == 1 else None
 
 
 class ScopedForm(forms.Form):

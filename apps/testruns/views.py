@@ -9,6 +9,7 @@ from django.urls import reverse
 from apps.core.downloads import table_download
 from apps.core.formatting import counted
 from apps.defects.references import named_defect
+from apps.projects.scoped_forms import obvious_release
 from apps.projects.scoped_views import (
     ProjectDeleteView,
     ProjectDetailView,
@@ -81,7 +82,9 @@ class RunEditView(ProjectEditView):
         if "pk" in self.kwargs:
             return {}
         own = self.get_queryset().filter(created_by=self.user, reports=None).order_by("-id")
-        like_last = own.values("release", "kind", "unit").first() or {}
+        like_last = own.values("release", "kind", "unit").first() or {
+            "release": obvious_release(self.project)
+        }
         asked = {name: value for name in ("release", "kind") if (value := self.request.GET.get(name))}
         return {**like_last, "ran_on": self.project.today(), **asked}
 
@@ -144,6 +147,9 @@ class ReportsView(ProjectFormView):
         "Test results and coverage, as your tools write them. A report that is sent twice counts once."
     )
     submit_label = "Add reports"
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"release": obvious_release(self.project)}
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         path = reverse("api:testrun-reports", args=[self.project.slug])

@@ -27,7 +27,21 @@ def test_a_run_is_logged_in_the_browser_and_the_next_starts_from_it(cast, as_use
     run = TestRun.objects.get()
     assert (run.common_exposure, run.failures, run.created_by) == ((1.5, "hours"), None, cast.member)
     assert [form[name].value() for name in ("release", "kind", "unit")] == [release.pk, "load", "minutes"]
-    assert "Failures not entered in 90 minutes." in client.get(run.get_absolute_url()).text
+    assert (
+        "It ran for 90 minutes. The number of failures is not entered."
+        in client.get(run.get_absolute_url()).text
+    )
+
+
+@pytest.mark.parametrize("page", ["test-runs/new", "test-runs/reports", "inspections/new"])
+def test_a_first_entry_starts_with_the_only_release_under_way(cast, as_user, release, page):
+    def offered():
+        return as_user(cast.member).get(f"/projects/apollo/{page}/").context["form"]["release"].value()
+
+    Release.objects.create(project=cast.project, name="1.0", released_on=date(2025, 1, 1))
+    assert offered() == release.pk
+    Release.objects.create(project=cast.project, name="3.0")
+    assert offered() is None
 
 
 @pytest.mark.parametrize(

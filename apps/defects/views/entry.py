@@ -15,6 +15,7 @@ from apps.defects.models import Defect
 from apps.defects.models.defect import LONGEST_TITLE
 from apps.defects.search import similar_defects
 from apps.projects.models import Role
+from apps.projects.scoped_forms import obvious_release
 from apps.projects.scoped_views import ProjectDeleteView, ProjectFormView, ProjectView
 
 KEPT_FOR_THE_NEXT = ("release", "component", "phase_found", "how_found")
@@ -37,9 +38,8 @@ class NewDefectView(ProjectFormView):
     title = "Log a defect"
 
     def get_initial(self) -> dict[str, Any]:
-        unshipped = list(self.project.releases.filter(released_on=None)[:2])
         given = {name: self.request.GET[name] for name in KEPT_FOR_THE_NEXT if name in self.request.GET}
-        return ({"release": unshipped[0].pk} if len(unshipped) == 1 else {}) | given
+        return {"release": obvious_release(self.project), **given}
 
     @transaction.atomic
     def save(self, form: NewDefectForm) -> str:
