@@ -147,6 +147,17 @@ def test_the_release_keeps_its_objective_through_a_clock_that_cannot_hold_it(rel
     assert held_by(dataset) == 0.1
 
 
+def test_the_form_points_to_the_clock_where_the_release_counts_days(cast, as_user, release, committed):
+    objective = make_objective(release)
+    client, live = as_user(cast.manager), LiveDataset.objects.get(pk=objective.dataset_id)
+    page, link = f"/projects/apollo/planning/objectives/{objective.pk}/edit/", f"/datasets/{live.pk}/filter/"
+    assert link not in client.get(page).text
+    live.clock = "calendar-days"
+    with committed():
+        save_live_dataset(live, None)
+    assert link in client.get(page).text
+
+
 def test_the_standing_is_what_the_data_sets_own_analysis_says(cast, api, release, run_jobs):
     dataset = make_dataset(cast.project, [time * 60 for time in GROWING], unit="minutes")
     make_objective(release, 12, 100, dataset)

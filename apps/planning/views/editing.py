@@ -16,6 +16,7 @@ from apps.planning.standing import release_dataset
 from apps.planning.views.releases import ReleasePage
 from apps.projects.models import Release, Role
 from apps.projects.scoped_views import ProjectDeleteView, ProjectEditView, ProjectFormView
+from apps.reliability.live.building import DAY_UNITS
 from apps.testruns.exposure import HOURS
 
 
@@ -71,6 +72,12 @@ class ObjectiveEditView(RowEditView):
         dataset = release_dataset(release)
         severity = next((scope for scope in Scope.values if scope not in taken), Scope.ALL)
         return Objective(release=release, severity=severity, unit=(dataset and dataset.unit) or HOURS)
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        context = super().get_context_data(**kwargs)
+        dataset = release_dataset(self.row.release)
+        on_days = dataset and dataset.is_live and dataset.live.clock_in_use in DAY_UNITS
+        return context | {"counted_in_days": dataset if on_days else None}
 
     def get_initial(self) -> dict[str, Any]:
         return {"dataset": self.request.GET["dataset"]} if "dataset" in self.request.GET else {}
