@@ -26,7 +26,10 @@ _WORDS = {
     "no_release": ("defect", "No release is given for {} of this period."),
     "no_component": ("defect", "No component is given for {} of this period."),
     "no_severity": ("defect", "No severity is given for {} of this period."),
-    "no_defect": ("failure", "Test runs report {} for which the log has no defect."),
+    "no_defect": (
+        "failure",
+        "Test runs report {} for which the log has no defect. Add the defects on each run's page.",
+    ),
     "runs_without_exposure": ("run", "No exposure is entered for {}."),
     "runs_in_other_units": ("run", "The exposure of {} is in another unit."),
     "idle_days": (
