@@ -27,12 +27,21 @@ def analysed_length(result: dict[str, Any]) -> float:
     return float(result["range"]["end"] - result["range"]["start"])
 
 
+def is_empty(result: dict[str, Any]) -> bool:
+    """Nothing has been recorded, which must not read as testing that found no failure."""
+    return not result["data"]["end"] and not result["data"]["failures"]
+
+
 def trend_label(trend: dict[str, Any]) -> str:
     """Without a Laplace factor nothing was tested, which is not the same as finding no change."""
     return "Too little data" if trend["laplace"] is None else TREND_LABELS[trend["verdict"]]
 
 
 def answer(result: dict[str, Any], units: Units) -> Answer:
+    if is_empty(result):
+        return Answer(
+            "unknown", "No estimate", "There is no testing or failure to analyse yet.", result["warnings"]
+        )
     if result["present"] is None:
         seen = (
             f"{counted(result['data']['failures'], 'failure')} in {units.duration(analysed_length(result))}"

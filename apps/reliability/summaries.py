@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from django.db.models import F, OuterRef, QuerySet, Subquery
 
-from apps.reliability.answer import Answer, analysed_length, answer, trend_label
+from apps.reliability.answer import Answer, analysed_length, answer, is_empty, trend_label
 from apps.reliability.live.refreshes import unfinished_refreshes
 from apps.reliability.models import Analysis, Dataset
 from apps.reliability.units import Units
@@ -39,9 +39,12 @@ def _summary(dataset: Dataset, analysis: Analysis | None, *, behind: bool) -> Su
         return Summary(dataset)
     data = analysis.result["data"]
     units = Units.for_data(dataset.unit, data["end"])
+    stale = behind or analysis.revision < dataset.revision
+    if is_empty(analysis.result):
+        return Summary(dataset, stale=stale, answer=answer(analysis.result, units))
     return Summary(
         dataset,
-        stale=behind or analysis.revision < dataset.revision,
+        stale=stale,
         answer=answer(analysis.result, units),
         failures=data["failures"],
         length=units.duration(analysed_length(analysis.result)),

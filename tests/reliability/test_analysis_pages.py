@@ -50,6 +50,18 @@ def test_a_record_too_short_to_test_shows_no_trend(cast, as_user, run_jobs):
         assert "No clear change" not in page and "Chart: Trend" not in page
 
 
+def test_a_release_with_nothing_logged_shows_no_zeros(
+    cast, as_user, django_capture_on_commit_callbacks, run_jobs
+):
+    with django_capture_on_commit_callbacks(execute=True):
+        as_user(cast.manager).post("/projects/apollo/releases/new/", {"name": "3.0"})
+    run_jobs()
+    client = as_user(cast.viewer)
+    page = client.get(Dataset.objects.get().get_absolute_url()).text
+    assert "no testing or failure to analyse yet" in page
+    assert "0 hours" not in page and "0 hours" not in client.get(PAGES).text
+
+
 def test_a_range_severities_and_a_combination_are_chosen_in_the_browser(cast, as_user, dataset, run_jobs):
     client, url = as_user(cast.member), dataset.get_absolute_url()
     client.post(f"{url}combination/", {"weibull": 3, "power-law": 1})

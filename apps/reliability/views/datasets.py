@@ -17,7 +17,7 @@ from apps.projects.scoped_views import (
 )
 from apps.reliability import charts, services, tables
 from apps.reliability.analysis_forms import CombinationForm, SettingsForm
-from apps.reliability.answer import analysed_length, answer, track_record_sentence, trend_label
+from apps.reliability.answer import analysed_length, answer, is_empty, track_record_sentence, trend_label
 from apps.reliability.exports import results_download
 from apps.reliability.forms import DatasetForm, ObjectiveForm
 from apps.reliability.models import Analysis, Dataset
@@ -54,6 +54,7 @@ def _analysis_context(analysis: Analysis, units: Units) -> dict[str, Any]:
     result, curves = analysis.result, analysis.curves
     context = {
         "result": result,
+        "is_empty": is_empty(result),
         "units": units,
         "answer": answer(result, units),
         "length": units.duration(analysed_length(result)),
