@@ -141,7 +141,8 @@ class Report:
 
 
 def _ring(name: str, axes: list[str], scores: list[float | None], colour: Colour, dash: str) -> Series:
-    labels = [plain(axis).replace(" ", "<br>", 1) for axis in axes]
+    # Short lines, since the margin cuts off whatever is wider.
+    labels = [plain(axis).replace(" ", "<br>", 1).replace(" (no score)", "<br>(no score)") for axis in axes]
     trace = {"type": "scatterpolar", "r": [*scores, scores[0]], "theta": [*labels, labels[0]]}
     style = {"line": {"dash": dash}, "hovertemplate": "%{theta}: %{r:.1f}"}
     return Series(name, axes, scores, "line-points", colour, plotly=trace | style)
