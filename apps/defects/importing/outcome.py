@@ -75,4 +75,6 @@ def details(outcome: dict[str, Any]) -> list[str]:
         sentences.append(f"Kept, but left out of analyses: {', '.join(kinds)}.")
     if added := [counted(number, *_LISTS[name]) for name, number in outcome["added"].items() if number]:
         sentences.append(f"New to the project: {', '.join(added)}.")
+    if outcome["added"].get("release"):
+        sentences.append("A new release counts as under way until the date it shipped is entered on it.")
     return sentences
