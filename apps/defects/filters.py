@@ -60,14 +60,14 @@ class RowsFilter(django_filters.ModelMultipleChoiceFilter):
             null_label="Not set",
             distinct=False,
             widget=Checklist,
-            **kwargs,  # type: ignore[arg-type]
+            **kwargs,
         )
 
     def filter(self, qs: QuerySet[Any], value: Any) -> QuerySet[Any]:
         if not value:
             return qs
         wanted = Q(**{f"{self.field_name}__in": [row for row in value if row != NOT_SET]})
-        return qs.filter(wanted | Q(**{self.field_name: None}) if NOT_SET in list(value) else wanted)
+        return qs.filter(wanted | Q((str(self.field_name), None)) if NOT_SET in list(value) else wanted)
 
 
 class ChoicesFilter(django_filters.MultipleChoiceFilter):

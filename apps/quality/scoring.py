@@ -52,7 +52,7 @@ def influences(hierarchy: Hierarchy, scores: Mapping[str, Score]) -> dict[str, f
 def score_of_measure(value: float, worst: float, target: float) -> float:
     """0 at the worst value or beyond it, 10 at the target or beyond it, and a straight line between."""
     share = (Fraction(value) - Fraction(worst)) / (Fraction(target) - Fraction(worst))  # cannot overflow
-    return float(BEST * min(1, max(0, share)))
+    return float(BEST * min(Fraction(1), max(Fraction(0), share)))
 
 
 def _shares(weights: Mapping[str, float], scores: Mapping[str, Score]) -> dict[str, float]:

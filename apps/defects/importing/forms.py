@@ -73,7 +73,7 @@ class ReadingForm(forms.Form):
         data = self.data.dict() if isinstance(self.data, QueryDict) else self.data
         for name, posted in data.items():
             kind, _, rest = name.partition(":")
-            choice = posted.removeprefix(CHOSEN) if posted else None
+            choice = str(posted).removeprefix(CHOSEN) if posted else None
             if kind == "column" and rest in FIELDS:
                 given["columns"][rest] = choice
             elif kind == "value":

@@ -54,7 +54,7 @@ class Stage:
             marks = ", ".join(["%s"] * (len(self.columns) + len(self.numbers)))
             cursor.execute("SAVEPOINT staging")  # `atomic` would take the write lock of the main database
             try:
-                cursor.executemany(f"INSERT INTO {self.name} VALUES ({marks})", rows)
+                cursor.executemany(f"INSERT INTO {self.name} VALUES ({marks})", rows)  # type: ignore[arg-type]
             finally:
                 cursor.execute("RELEASE staging")
 
