@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 
+from apps.planning.models import Objective
 from apps.projects.models import Release
 from apps.readiness.models import SignOff, Spell, Verdict
 from apps.readiness.watching import awaiting_check, unshipped
@@ -16,6 +17,7 @@ class Glance:
     release: Release
     spell: Spell | None
     is_behind: bool
+    is_planned: bool
 
     @property
     def badge(self) -> tuple[str, str]:
@@ -29,11 +31,13 @@ class Glance:
         return self.spell.summary["forecast"] if self.spell else None
 
     @property
-    def rank(self) -> tuple[int, float, date]:
-        """The worst verdict first, then the least chance of making its date, then the nearest date."""
+    def rank(self) -> tuple[bool, int, float, date]:
+        """The worst verdict first, then the least chance of making its date, then the nearest date.
+        An import brings a tracker's old versions along, and those must not bury the rest."""
         verdict = Verdict(self.spell.verdict) if self.spell else Verdict.INSUFFICIENT
         chance = self.forecast["probability"] if self.forecast else None
         return (
+            not self.is_planned,
             list(Verdict).index(verdict),
             1 if chance is None else chance,
             self.release.planned_on or date.max,
@@ -46,5 +50,11 @@ def glances(releases: QuerySet[Release]) -> list[Glance]:
     current = Spell.objects.filter(release__in=unshipped(releases), is_current=True)
     spells = {spell.release_id: spell for spell in current}
     behind = awaiting_check(release.project_id for release in rows)
-    found = (Glance(release, spells.get(release.pk), release.project_id in behind) for release in rows)
+    aimed_at = set(
+        Objective.objects.filter(release__in=unshipped(releases)).values_list("release", flat=True)
+    )
+    found = (
+        Glance(row, spells.get(row.pk), row.project_id in behind, bool(row.planned_on) or row.pk in aimed_at)
+        for row in rows
+    )
     return sorted(found, key=lambda glance: glance.rank)

@@ -17,6 +17,7 @@ _MAY_BELONG = (
     "between_runs",
     "no_release",
     "no_severity",
+    "no_defect",
 )  # reasons in a live data set's `left_out`
 _TRENDS = {
     "growth": "Failures are coming less and less often.",
