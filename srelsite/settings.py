@@ -1,5 +1,6 @@
 """Settings come from the environment; docs/configuration.md lists them."""
 
+import gc
 from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,6 +13,8 @@ import environ
 from srelsite import __version__
 from srelsite.paths import ASSET_DIR, data_dir, stored_secret_key
 
+# Starting, migrating and importing make many objects that last. At its default the collector keeps walking them.
+gc.set_threshold(50_000, 10, 10)
 django_stubs_ext.monkeypatch()
 env = environ.Env()
 

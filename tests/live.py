@@ -196,9 +196,8 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if {"site", "installation"} & set(item.fixturenames):
             item.add_marker(pytest.mark.processes)
-        if {"site", "installation", "db", "transactional_db"} & set(item.fixturenames) or (
-            item.get_closest_marker("django_db")
-        ):
+        stores = {"installation", "db", "transactional_db"} & set(item.fixturenames)
+        if (stores or item.get_closest_marker("django_db")) and not item.get_closest_marker("once"):
             item.add_marker(pytest.mark.database)
         if "site" in item.fixturenames:  # on one test process, so that one server is enough
             item.add_marker(pytest.mark.xdist_group("site"))

@@ -114,6 +114,7 @@ def test_a_manager_can_open_every_address_so_the_refusals_below_mean_something(c
     assert {name: status for name, status in answers.items() if status not in (200, 204, 302, 405)} == {}
 
 
+@pytest.mark.once
 def test_an_anonymous_user_is_sent_to_sign_in(addresses, client):
     for route, url in addresses():
         if route.name in declared("PUBLIC"):
@@ -127,6 +128,7 @@ def test_an_anonymous_user_is_sent_to_sign_in(addresses, client):
                 assert response.get("Location", "").startswith("/accounts/login/"), (route.name, method)
 
 
+@pytest.mark.once
 def test_an_outsider_learns_nothing_and_changes_nothing(cast, addresses, as_user):
     client = as_user(cast.outsider)
     for route, url in addresses():
@@ -139,6 +141,7 @@ def test_an_outsider_learns_nothing_and_changes_nothing(cast, addresses, as_user
             assert statuses(client, url, route.writes) <= {403, 404, 405}, route.name
 
 
+@pytest.mark.once
 def test_an_outsider_cannot_reach_rows_through_a_project_of_their_own(cast, addresses, as_user):
     client = as_user(cast.outsider)
     for route, url in addresses(project=cast.other_project.slug):
@@ -149,6 +152,7 @@ def test_an_outsider_cannot_reach_rows_through_a_project_of_their_own(cast, addr
                 assert statuses(client, url, ("get", *route.writes)) <= {404, 405}, route.name
 
 
+@pytest.mark.once
 def test_a_viewer_changes_nothing(cast, addresses, as_user):
     client = as_user(cast.viewer)
     for route, url in addresses():
@@ -162,6 +166,7 @@ def test_a_viewer_changes_nothing(cast, addresses, as_user):
         )
 
 
+@pytest.mark.once
 def test_users_text_is_never_written_as_markup(cast, addresses, as_user):
     client = as_user(cast.manager)
     pages = [(route, client.get(url)) for route, url in addresses()]

@@ -91,6 +91,7 @@ def test_a_backup_made_during_writes_is_one_moment_and_replaces_data_only_when_t
     assert sum(model == "projects.phase" for model, _ in rows) == 7 * len(slugs)
 
 
+@pytest.mark.once
 def test_an_earlier_versions_database_is_copied_before_its_upgrade_and_its_backup_restores(
     sqlite_installation, installation, tmp_path
 ):
@@ -111,6 +112,7 @@ def test_an_earlier_versions_database_is_copied_before_its_upgrade_and_its_backu
     assert installation.serve(command="web").client(token=token).get("projects/")["results"] == []
 
 
+@pytest.mark.once
 def test_what_is_no_backup_or_from_a_later_version_is_refused(installation, tmp_path):
     assert "no installation" in refusal(installation, "backup", tmp_path / "copy.zip")
     assert "No such file" in refusal(installation, "restore", tmp_path / "absent.zip")

@@ -16,7 +16,7 @@ MAIN_DETAIL_PAGES = {
     "reliability:dataset",
     "readiness:release",
     "quality:evaluation",
-    "causal:analysis",
+    "causal:fishbone",
     "assessments:assessment",
 }
 LINKS = "links => links.map(link => [link.href, Boolean(link.closest('.sidebar, .topbar'))])"

@@ -23,6 +23,7 @@ def group_is_gone(process):
     return False
 
 
+@pytest.mark.once
 def test_a_second_start_keeps_the_key_the_password_and_one_demo(installation):
     installation.serve("--demo")
     key = (installation.folder / "data/secret-key").read_text()
@@ -43,6 +44,7 @@ def test_a_second_start_keeps_the_key_the_password_and_one_demo(installation):
     assert json.load(get(installation, "/api/v1/projects/", token))["results"] == projects
 
 
+@pytest.mark.once
 def test_a_taken_port_gets_one_clear_message(installation):
     with socket.create_server(("127.0.0.1", installation.port)):
         outcome = installation.run("serve", "--port", installation.port)
@@ -54,6 +56,7 @@ def test_a_taken_port_gets_one_clear_message(installation):
     )
 
 
+@pytest.mark.once
 def test_a_chosen_password_is_not_printed_and_an_unknown_user_gets_no_token(installation):
     installation.environment["SREL_ADMIN_PASSWORD"] = "chosen by the operator"
     outcome = installation.run("token", "nobody")
@@ -62,6 +65,7 @@ def test_a_chosen_password_is_not_printed_and_an_unknown_user_gets_no_token(inst
 
 
 @pytest.mark.django_db
+@pytest.mark.once
 def test_the_openapi_schema_is_valid_and_complete(tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
     assert "/api/v1/projects/{project}/datasets/{id}/analysis/" in (tmp_path / "schema.yaml").read_text()
@@ -70,5 +74,5 @@ def test_the_openapi_schema_is_valid_and_complete(tmp_path):
 def test_the_api_reference_works_under_the_content_security_policy(open_page):
     page = open_page(None)
     response = page.goto("/api/v1/docs/")
-    page.get_by_text("/api/v1/projects/", exact=True).first.wait_for()
+    page.get_by_text("/api/v1/actions/", exact=True).first.wait_for()
     assert "script-src 'self'" in response.headers["content-security-policy"]
