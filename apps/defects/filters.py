@@ -32,8 +32,12 @@ class Checklist(forms.SelectMultiple):
     template_name = "defects/checklist.html"
 
     def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
-        context = super().get_context(name, value, attrs)
-        options = [option for _, group, _ in context["widget"]["optgroups"] for option in group]
+        context = forms.Widget.get_context(self, name, value, attrs)  # Select's own options are slow to build
+        chosen = set(context["widget"]["value"])
+        options = [
+            {"value": str(key), "label": str(label), "selected": str(key) in chosen}
+            for key, label in self.choices
+        ]
         return context | {"options": options, "chosen": [o["label"] for o in options if o["selected"]]}
 
 

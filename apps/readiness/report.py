@@ -8,7 +8,9 @@ from typing import Any
 from django.utils import timezone
 
 from apps.core.formatting import counted
-from apps.planning.queries import Forecast, date_forecast, options_when_late
+from apps.planning.forecast.forecaster import Forecaster
+from apps.planning.forecast.options import options
+from apps.planning.queries import Forecast
 from apps.planning.words import dates_in_words, forecast_in_words
 from apps.projects.models import Release
 from apps.readiness.choosing import Thresholds, offered_gates, thresholds_of
@@ -32,8 +34,8 @@ def report_on(release: Release, *, in_full: bool = True) -> Report:
     gates = [_checked(gate, facts, thresholds[gate.key]) for gate in offered if gate.key in thresholds]
     verdict, aim = _verdict(gates), _aim(thresholds)
     waiting = verdict != Verdict.READY and not release.released_on and facts.standings
-    forecast = date_forecast(release, aim, facts.standings) if waiting else None
-    late = in_full and forecast and forecast.is_late
+    forecaster = Forecaster(release, aim, facts.standings) if waiting else None
+    forecast = forecaster.forecast() if forecaster else None
     return {
         "format": FORMAT,
         "release": {"id": release.pk, "name": release.name, "planned_on": _iso(release.planned_on)},
@@ -47,7 +49,7 @@ def report_on(release: Release, *, in_full: bool = True) -> Report:
         "forecast": forecast and _dates(forecast),
         "options": [
             {"label": option.label, "url": option.url, **_dates(option.forecast)}
-            for option in (options_when_late(release, aim, facts.standings) if late else ())
+            for option in (options(forecaster) if in_full and forecaster else ())
         ],
         "trend": trend_of(facts.standings[0], thresholds.get(RATIO_GATE))
         if in_full and facts.standings

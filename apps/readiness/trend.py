@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from apps.core.charts import Chart, Series
-from apps.planning.queries import Estimate, Standing
+from apps.planning.formulas.estimates import LEVEL
+from apps.planning.queries import Standing
 
 _POINTS = 25
 _AHEAD = 0.4  # of the testing so far
@@ -19,20 +20,18 @@ def trend_of(standing: Standing, gate: float | None) -> dict[str, Any] | None:
     past = np.linspace(outlook.start, outlook.end, _POINTS)
     ahead = np.linspace(outlook.end, outlook.end + _AHEAD * (outlook.end - outlook.start), _POINTS)
 
-    def ratios(times: Any) -> list[Estimate]:
-        return [Estimate.of(draws) for draws in (outlook.intensities(times) / standing.target).T]
-
-    expected = ratios(ahead)
+    ratios = outlook.intensities(np.concatenate([past, ahead])) / standing.target
+    low, median, high = np.quantile(ratios, [(1 - LEVEL) / 2, 0.5, (1 + LEVEL) / 2], axis=0).tolist()
     return {
         "unit": standing.objective.unit,
         "scope": standing.objective.get_severity_display(),
         "gate": gate,
-        "past": {"x": (past / standing.data_units).tolist(), "y": [ratio.value for ratio in ratios(past)]},
+        "past": {"x": (past / standing.data_units).tolist(), "y": median[:_POINTS]},
         "ahead": {
             "x": (ahead / standing.data_units).tolist(),
-            "y": [ratio.value for ratio in expected],
-            "low": [ratio.low for ratio in expected],
-            "high": [ratio.high for ratio in expected],
+            "y": median[_POINTS:],
+            "low": low[_POINTS:],
+            "high": high[_POINTS:],
         },
     }
 

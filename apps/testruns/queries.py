@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from django.db.models import Max, Min, QuerySet, Sum
+from django.db.models import Max, Min, Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
 
 from apps.projects.models import Release
@@ -108,11 +108,14 @@ class Pace:
 def recent_pace(release: Release, unit: str = HOURS) -> Pace | None:
     """The testing of the last four weeks, or since it began if that is later. None if there was none."""
     one, common = in_common_unit(1, unit)
-    days = daily_exposure(merged_by_day(testing(release.test_runs.all())), common)
+    runs, today = testing(release.test_runs.all()), release.project.today()
+    window = today - timedelta(PACE_DAYS)
+    lately = Q(ran_on__gte=window) | Q(ended_on__gte=window)
+    days = daily_exposure(merged_by_day(runs.filter(lately)), common)
     if not days:
         return None
-    today = release.project.today()
+    began = window if exposure_by_unit(runs.exclude(lately)).get(common) else min(days)
     until = today if today in days else today - timedelta(1)  # today's testing may be yet to come
-    since = max(until - timedelta(PACE_DAYS - 1), min(min(days), until - timedelta(FEWEST_PACE_DAYS - 1)))
+    since = max(until - timedelta(PACE_DAYS - 1), min(began, until - timedelta(FEWEST_PACE_DAYS - 1)))
     recent = [amount for day, amount in days.items() if since <= day <= until]
     return Pace(unit, sum(recent) / one, since, until, len(recent)) if recent else None
