@@ -152,6 +152,12 @@ class DefectFilter(ScopedFilterSet):
         model = Defect
         fields: list[str] = []
 
+    def __init__(self, data: Any = None, *args: Any, whole: bool = False, **kwargs: Any) -> None:
+        """Building the rarer filters takes longer than most queries, so it waits until one is asked for."""
+        if not whole and (self.base_filters.keys() & set(data or ())) <= set(ALWAYS_SHOWN):
+            self.base_filters = {name: self.base_filters[name] for name in ALWAYS_SHOWN}  # type: ignore[misc]
+        super().__init__(data, *args, **kwargs)
+
     def by_words(self, defects: DefectQuerySet, name: str, text: str) -> DefectQuerySet:
         return search(defects, text)
 

@@ -1,6 +1,8 @@
+from functools import lru_cache
 from operator import attrgetter
 
 import django_tables2 as tables
+from django.urls import reverse
 from django.utils.formats import date_format
 from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString, mark_safe
@@ -21,6 +23,11 @@ def for_table(defects: DefectQuerySet) -> DefectQuerySet:
     return defects.only("number", "title", "status", "resolution", "found_at", *_SHOWN).prefetch_related(
         *_SHOWN
     )
+
+
+# A list asks for each of these fifty times.
+_log_url = lru_cache(maxsize=256)(lambda slug: reverse("defects:list", args=[slug]))
+_day = lru_cache(maxsize=1024)(date_format)
 
 
 class DefectColumn(tables.Column):
@@ -62,13 +69,15 @@ class DefectTable(Table):
         return mark_safe("".join(f"<tr>{cells}</tr>" for cells in rows))
 
     def render_title(self, record: Defect) -> SafeString:
-        return format_html('<a href="{}">{}</a>', record.get_absolute_url(), record.title)
+        return format_html(
+            '<a href="{}{}/">{}</a>', _log_url(record.project.slug), record.number, record.title
+        )
 
     def render_status(self, record: Defect) -> SafeString:
         return status(record.tone, record.get_resolution_display() or record.get_status_display())
 
     def render_found_at(self, record: Defect) -> str:
-        return date_format(localtime(record.found_at)) if record.found_at else ""
+        return _day(localtime(record.found_at).date()) if record.found_at else ""
 
 
 class SelectableDefectTable(DefectTable):

@@ -1,6 +1,7 @@
 """Tags and filters that every template has without loading them."""
 
 from datetime import date
+from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
@@ -45,6 +46,7 @@ def iso_date(text: str | None) -> date | None:
 
 
 @register.simple_tag
+@lru_cache(maxsize=256)
 def status(tone: str, label: str) -> SafeString:
     """A badge whose mark and words say what its colour does."""
     return format_html(

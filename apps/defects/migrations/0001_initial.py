@@ -566,6 +566,8 @@ class Migration(migrations.Migration):
                     "status",
                     "resolution",
                     "severity",
+                    "type",
+                    "cause",
                     "component",
                     "release",
                     "phase_injected",

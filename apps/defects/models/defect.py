@@ -130,6 +130,8 @@ class Defect(Scoped):
                     "status",
                     "resolution",
                     "severity",
+                    "type",
+                    "cause",
                     "component",
                     "release",
                     "phase_injected",

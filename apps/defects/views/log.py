@@ -42,7 +42,7 @@ class MoreFiltersView(ProjectPage):
     template_name = "defects/more_filters.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(filter=DefectFilter(project=self.project), **kwargs)
+        return super().get_context_data(filter=DefectFilter(project=self.project, whole=True), **kwargs)
 
 
 class FilteredView(ProjectView):
