@@ -52,4 +52,5 @@ def trend_chart(trend: dict[str, Any]) -> Chart:
         series,
         f"{trend['scope']}. Lower is better; the band is the 90 % range.",
         log_y=True,
+        plotly={"yaxis": {"dtick": "D2"}},  # 1, 2 and 5 in each decade
     )
