@@ -1,5 +1,6 @@
 """The one defect filter, for the list, the API, exports, metrics, Pareto charts and saved filters."""
 
+from collections import OrderedDict
 from collections.abc import Mapping
 from datetime import date, datetime, time, timedelta
 from typing import Any
@@ -155,7 +156,7 @@ class DefectFilter(ScopedFilterSet):
     def __init__(self, data: Any = None, *args: Any, whole: bool = False, **kwargs: Any) -> None:
         """Building the rarer filters takes longer than most queries, so it waits until one is asked for."""
         if not whole and (self.base_filters.keys() & set(data or ())) <= set(ALWAYS_SHOWN):
-            self.base_filters = {name: self.base_filters[name] for name in ALWAYS_SHOWN}  # type: ignore[misc]
+            self.base_filters = OrderedDict((name, self.base_filters[name]) for name in ALWAYS_SHOWN)
         super().__init__(data, *args, **kwargs)
 
     def by_words(self, defects: DefectQuerySet, name: str, text: str) -> DefectQuerySet:

@@ -93,3 +93,7 @@ class UsernameField(serializers.SlugRelatedField[User]):
         if not kwargs.get("read_only"):
             kwargs.setdefault("queryset", User.objects.all())
         super().__init__(slug_field="username", **kwargs)
+
+    def to_internal_value(self, data: Any) -> User:
+        # Checked as text first, since PostgreSQL cannot even look up a name with a null character.
+        return super().to_internal_value(serializers.CharField().run_validation(data))
