@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
 from django.http import Http404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers, viewsets
@@ -15,7 +14,7 @@ from apps.quality.catalogue import standard_models
 from apps.quality.forms import LONGEST_NOTE
 from apps.quality.hierarchy import MOST_ATTRIBUTES, Hierarchy
 from apps.quality.models import Binding, Evaluation, QualityModel, Scorecard
-from apps.quality.results import must_rate_first, result_of
+from apps.quality.results import result_for
 from apps.quality.scoring import BEST
 
 
@@ -160,10 +159,7 @@ class EvaluationViewSet(ProjectViewSet[Evaluation]):
     @action(detail=True)
     def result(self, request: Request, project: str, pk: int) -> Response:
         """Scores, coverage, ratings and earlier releases. A rater gets 403 until they have submitted."""
-        evaluation = self.get_object()
-        if must_rate_first(evaluation, self.user):
-            raise PermissionDenied("Submit your own ratings before you see the others'.")
-        return Response(result_of(evaluation))
+        return Response(result_for(self.get_object(), self.user))
 
     @action(detail=True, methods=["get", "post"], serializer_class=ScorecardSerializer)
     def scorecard(self, request: Request, project: str, pk: int) -> Response:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from statistics import fmean
 from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 
 from apps.accounts.models import User
@@ -20,6 +21,12 @@ def must_rate_first(evaluation: Evaluation, user: User) -> bool:
     """A rater sees nothing of the others' ratings before submitting their own."""
     unsubmitted = evaluation.scorecards.filter(rater=user, submitted_at=None)
     return not evaluation.finalised_at and unsubmitted.exists()
+
+
+def result_for(evaluation: Evaluation, user: User) -> dict[str, Any]:
+    if must_rate_first(evaluation, user):
+        raise PermissionDenied("Submit your own ratings before you see the others'.")
+    return result_of(evaluation)
 
 
 def result_of(evaluation: Evaluation) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from apps.quality import forms, services, summaries
 from apps.quality.measured import named_bindings
 from apps.quality.models import Binding, Evaluation, Scorecard
 from apps.quality.report import DISAGREEMENT_POINTS, Report
-from apps.quality.results import must_rate_first, result_of
+from apps.quality.results import must_rate_first, result_for, result_of
 
 
 class EvaluationListView(ProjectPage):
@@ -81,9 +81,8 @@ class ExportView(ProjectView):
 
     def get(self, request: HttpRequest, pk: int, file_format: str) -> HttpResponse:
         evaluation = self.get_object()
-        if must_rate_first(evaluation, self.user):
-            raise PermissionDenied("Submit your own ratings before you see the others'.")
-        return table_download(f"Quality of {evaluation}", file_format, Report(result_of(evaluation)).sheets())
+        report = Report(result_for(evaluation, self.user))
+        return table_download(f"Quality of {evaluation}", file_format, report.sheets())
 
 
 class OpenEvaluationView(ProjectFormView):
