@@ -3,7 +3,6 @@
 from datetime import datetime, time
 
 from apps.jobs.running import run_job
-from apps.planning.queries import release_dataset
 from apps.projects.demo import Demo
 from apps.projects.models import Release
 from apps.readiness.choosing import choose_gates, thresholds_of
@@ -30,8 +29,6 @@ def load(demo: Demo) -> None:
 
 def _analyse_now(release: Release) -> None:
     """The workers start only after the demo is loaded, and a sign-off needs its evidence."""
-    dataset = release_dataset(release)
-    assert dataset
-    for subject in (REFRESH, dataset.job_subject):
+    for subject in (REFRESH, *(objective.dataset.job_subject for objective in release.objectives.all())):
         for job in release.project.jobs.filter(subject=subject):
             run_job(job.pk)
