@@ -20,7 +20,13 @@ app.conf.update(
 
 if settings.BROKER_URL:
     app.conf["broker_url"] = settings.BROKER_URL
-    app.conf.broker_transport_options = {"socket_connect_timeout": 1, "socket_timeout": 5}
+    app.conf.broker_transport_options = {
+        "socket_connect_timeout": 1,
+        "socket_timeout": 5,
+        # An acknowledgement that cannot reach Redis never frees its slot, which leaves the worker deaf for
+        # good. Without the emulation it stays in the process, and the sweep does the redelivering.
+        "ack_emulation": False,
+    }
 else:
     _queue = settings.DATA_DIR / "queue"
     _queue.mkdir(exist_ok=True)

@@ -2,20 +2,21 @@
 
 import logging
 import time
-from datetime import timedelta
+from collections.abc import Iterator
+from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import DatabaseError, connection
 from django.utils import timezone
 
 from apps.jobs.models import Job
-from apps.jobs.registry import CHORES, periodic
+from apps.jobs.registry import CHORES, KINDS, Queue, periodic
 from apps.jobs.services import wake_worker
 
 logger = logging.getLogger(__name__)
 
 MOST_LOSSES = 3  # a job that keeps killing its worker must not do so for ever
-_MOST_AT_ONCE = 50
+NEXT_IN_LINE = 20
 
 
 @periodic(seconds=1)
@@ -23,7 +24,7 @@ def sweep() -> None:
     now = timezone.now()
     cutoff = now - timedelta(seconds=settings.JOB_LOST_AFTER_SECONDS)
     silent = Job.objects.filter(status__in=Job.ACTIVE, signalled_at__lt=cutoff)
-    for job in silent.order_by("signalled_at")[:_MOST_AT_ONCE]:
+    for job in [*silent.filter(status=Job.Status.RUNNING), *_next_in_line(cutoff)]:
         row = silent.filter(pk=job.pk, status=job.status)
         losses = job.losses + (job.status == Job.Status.RUNNING)
         if losses > MOST_LOSSES:
@@ -33,6 +34,14 @@ def sweep() -> None:
         requeued = row.update(status=Job.Status.QUEUED, losses=losses, progress=0, step="", signalled_at=now)
         if requeued and not wake_worker(job):
             return
+
+
+def _next_in_line(cutoff: datetime) -> Iterator[Job]:
+    """A job far back in a backlog is silent because it waits, and more messages would only add to that."""
+    for queue in Queue:
+        kinds = [name for name, kind in KINDS.items() if kind.queue == queue]
+        waiting = Job.objects.filter(status=Job.Status.QUEUED, kind__in=kinds).order_by("due_at", "pk")
+        yield from (job for job in waiting[:NEXT_IN_LINE] if job.signalled_at < cutoff)
 
 
 def do_due_chores() -> None:

@@ -128,6 +128,21 @@ def test_a_job_outlives_a_broker_that_is_down(
     assert messages_sent == [job.pk]
 
 
+def test_a_backlog_is_sent_again_from_its_front_and_holds_up_no_other_queue(
+    queue, messages_sent, project, monkeypatch
+):
+    monkeypatch.setitem(KINDS, "slow", JobKind(print, Queue.LONG))
+    *front, last = (queue().pk for _ in range(recovery.NEXT_IN_LINE + 1))
+    other = services.enqueue("slow", project, "Another queue").pk
+    fall_silent()
+    recovery.sweep()
+    recovery.sweep()
+    assert messages_sent == [*front, other]
+    run_job(front[0])
+    recovery.sweep()
+    assert messages_sent == [*front, other, last]
+
+
 def test_a_burst_for_one_subject_makes_one_job(queue):
     first = queue(subject="a", delay=60)
     assert queue(subject="a", delay=60).pk == first.pk != queue(subject="b").pk

@@ -19,7 +19,7 @@ EXPORT = "\n".join(["Key,Title", *(f"BUG-{number},Defect {number}" for number in
 
 @pytest.fixture
 def api(installation):
-    installation.environment["SREL_JOB_LOST_AFTER"] = "4"
+    installation.environment |= {"SREL_JOB_LOST_AFTER": "4", "SREL_WORKER_PROCESSES": "1"}
     api = installation.serve().client()
     api.post("projects/", slug="shop", name="Shop")
     return api
@@ -108,7 +108,8 @@ def test_killing_all_of_it_loses_no_acknowledged_write_and_no_job(installation, 
 @pytest.mark.services
 def test_logging_goes_on_while_redis_is_down_and_its_jobs_finish_once_it_is_back_empty(installation, api):
     early, before = start_fit(api)
-    wait_until(installation, before, "running")
+    # By now the busy worker holds a further message, which it must let go of without the broker.
+    wait_for(lambda: installation.query("SELECT 1 FROM jobs_part WHERE outcome != ''"), "part of the fit")
     installation.redis.remove()
     assert api.post("projects/shop/defects/", title="Logged without a broker")["number"] == 1
     (late, during), importing = start_fit(api), start_import(api)
