@@ -7,8 +7,9 @@ from django.http import HttpRequest
 from apps.core.registry import Section, add_link, panel
 from apps.planning.certification import certification_status
 from apps.planning.field import field_record, field_records
+from apps.planning.forecast.aim import aim_of
+from apps.planning.forecast.forecaster import Forecaster
 from apps.planning.models import Calendar, DayOff, Objective, Plan
-from apps.planning.queries import date_forecast
 from apps.planning.services.objectives import follow_datasets
 from apps.planning.services.plans import follow_clocks
 from apps.planning.standing import objective_standings
@@ -44,7 +45,7 @@ def field_alerts(request: HttpRequest, project: Project) -> dict[str, Any] | Non
 @panel("release", "planning/panels/release.html", order=15)
 def release_plan(request: HttpRequest, project: Project, release: Release) -> dict[str, Any]:
     standings = objective_standings(release)
-    forecast = date_forecast(release, standings=standings)
+    forecast = Forecaster(release, aim_of(release), standings).forecast()
     return {
         "standings": standings,
         "sentences": forecast_in_words(forecast) if standings and not release.released_on else None,

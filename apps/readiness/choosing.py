@@ -11,9 +11,11 @@ from apps.projects.models import Release
 from apps.projects.signals import announce
 from apps.readiness.gates import GATES, Gate
 from apps.readiness.gates.quality import measure_gates
+from apps.readiness.gates.reliability import RATIO_GATE
 from apps.readiness.models import GateSettings
 
 Thresholds = dict[str, float | None]
+_SMALLEST_AIM = 0.001
 
 
 def stored_thresholds(release: Release) -> Thresholds | None:
@@ -26,6 +28,12 @@ def thresholds_of(release: Release) -> Thresholds:
         return stored
     defaults = (gate for gate in GATES.values() if gate.by_default(release.project))
     return {gate.key: gate.limit.default if gate.limit else None for gate in defaults}
+
+
+def aim_under(thresholds: Thresholds) -> float:
+    """The multiple of its objectives that the intensity must come down to."""
+    ratio = thresholds.get(RATIO_GATE)
+    return 1 if ratio is None else max(ratio, _SMALLEST_AIM)
 
 
 def offered_gates(release: Release, chosen: Thresholds) -> list[Gate]:

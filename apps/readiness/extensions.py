@@ -6,8 +6,10 @@ from django.http import HttpRequest
 
 from apps.accounts.models import signed_in
 from apps.core.registry import Section, add_link, panel
+from apps.planning.forecast.aim import follow_aim
 from apps.projects.models import Project, Release
 from apps.projects.signals import project_changed
+from apps.readiness.choosing import aim_under, thresholds_of
 from apps.readiness.models import Verdict
 from apps.readiness.overview import glances
 from apps.readiness.report import report_on
@@ -16,6 +18,7 @@ from apps.readiness.watching import request_check
 MOST_ON_HOME_PAGE = 20
 
 add_link(Section.TOP, "Readiness", "readiness:releases", 15)
+follow_aim(lambda release: aim_under(thresholds_of(release)))
 
 
 @receiver(project_changed)

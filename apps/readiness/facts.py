@@ -7,7 +7,8 @@ from django.db.models import Count, Q
 from django.urls import reverse
 
 from apps.defects.models import Defect
-from apps.planning.queries import Certification, Standing, certification_status, objective_standings
+from apps.planning.certification import Certification, certification_status
+from apps.planning.standing import Standing, objective_standings
 from apps.projects.models import Release
 
 

@@ -10,10 +10,10 @@ from django.utils import timezone
 from apps.core.formatting import counted
 from apps.planning.forecast.forecaster import Forecaster
 from apps.planning.forecast.options import options
-from apps.planning.queries import Forecast
+from apps.planning.forecast.results import Forecast
 from apps.planning.words import dates_in_words, forecast_in_words
 from apps.projects.models import Release
-from apps.readiness.choosing import Thresholds, offered_gates, thresholds_of
+from apps.readiness.choosing import aim_under, offered_gates, thresholds_of
 from apps.readiness.facts import Facts
 from apps.readiness.gates import GATES, Gate, Status
 from apps.readiness.gates.reliability import RATIO_GATE
@@ -23,7 +23,6 @@ from apps.readiness.trend import trend_of
 FORMAT = 1
 BLOCKING = (Status.FAIL, Status.UNKNOWN)
 _DATED_GATES = (RATIO_GATE, "objective-met")  # those that more testing cures
-_SMALLEST_AIM = 0.001
 Report = dict[str, Any]
 
 
@@ -32,7 +31,7 @@ def report_on(release: Release, *, in_full: bool = True) -> Report:
     checked_at, facts, thresholds = timezone.now(), Facts(release), thresholds_of(release)
     offered = offered_gates(release, thresholds)
     gates = [_checked(gate, facts, thresholds[gate.key]) for gate in offered if gate.key in thresholds]
-    verdict, aim = _verdict(gates), _aim(thresholds)
+    verdict, aim = _verdict(gates), aim_under(thresholds)
     waiting = verdict != Verdict.READY and not release.released_on and facts.standings
     forecaster = Forecaster(release, aim, facts.standings) if waiting else None
     forecast = forecaster.forecast() if forecaster else None
@@ -49,7 +48,7 @@ def report_on(release: Release, *, in_full: bool = True) -> Report:
         "forecast": forecast and _dates(forecast),
         "options": [
             {"label": option.label, "url": option.url, **_dates(option.forecast)}
-            for option in (options(forecaster) if in_full and forecaster else ())
+            for option in (options(forecaster, forecast) if in_full and forecaster and forecast else ())
         ],
         "trend": trend_of(facts.standings[0], thresholds.get(RATIO_GATE))
         if in_full and facts.standings
@@ -85,11 +84,6 @@ def _verdict(gates: list[dict[str, Any]]) -> Verdict:
     )
 
 
-def _aim(thresholds: Thresholds) -> float:
-    ratio = thresholds.get(RATIO_GATE)
-    return 1 if ratio is None else max(ratio, _SMALLEST_AIM)
-
-
 def _headline(release: Release, verdict: Verdict, gates: list[dict[str, Any]]) -> str:
     failing, unknown, passing = (
         sum(gate["status"] == status for gate in gates) for status in list(Status)[:3]
@@ -109,7 +103,9 @@ def _when(forecast: Forecast | None, gates: list[dict[str, Any]]) -> list[str]:
         return []
     keys = {gate["key"] for gate in blocking(gates)}
     if keys.isdisjoint(_DATED_GATES):
-        return ["More testing is not what it needs: it can ship as soon as the points below are cleared."]
+        return [
+            "The failure intensity does not hold it back: it can ship as soon as the points below are cleared."
+        ]
     others = ["That date is for the failure intensity alone; the other points below must be cleared too."]
     return forecast_in_words(forecast) + (others if forecast.expected_on and keys - set(_DATED_GATES) else [])
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from apps.core.charts import Chart, Series
 from apps.planning.formulas.estimates import LEVEL
-from apps.planning.queries import Standing
+from apps.planning.standing import Standing
 
 _POINTS = 25
 _AHEAD = 0.4  # of the testing so far

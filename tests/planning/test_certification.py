@@ -4,8 +4,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from apps.planning.certification import certification_status
 from apps.planning.models import Demonstration
-from apps.planning.queries import certification_status
 from apps.projects.models import Component
 from tests.planning.factories import make_objective, make_release
 from tests.reliability.samples import make_dataset

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from apps.planning.queries import field_record
+from apps.planning.field import field_record
 from tests.planning.factories import make_objective, make_release
 from tests.testruns.factories import make_run
 

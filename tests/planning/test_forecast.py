@@ -9,13 +9,17 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from scipy import integrate
 
+from apps.planning.forecast.forecaster import Forecaster
 from apps.planning.models import Plan, Resource
-from apps.planning.queries import date_forecast, options_when_late
 from tests.planning.factories import make_objective, make_release
 from tests.reliability.samples import make_dataset
 from tests.testruns.factories import make_run
 
 API = "/api/v1/projects/apollo"
+
+
+def date_forecast(release, ratio=1):
+    return Forecaster(release, ratio).forecast()
 
 
 def needing(*hours):
@@ -194,7 +198,7 @@ def test_a_late_release_gets_options_each_with_its_date_and_chance(cast, api, re
         ({"deadline": "2026-04-02"}, "2026-03-26", 0.8),
     ]
     estimated(dataset, needing(60))
-    assert options_when_late(release) == []
+    assert api(cast.viewer).get(f"{API}/releases/{release.pk}/forecast/options/").json()["options"] == []
 
 
 def test_the_resources_page_keeps_filled_rows_and_drops_emptied_ones(cast, as_user, release):

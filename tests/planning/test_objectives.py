@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from apps.planning.models import Objective, Part, Plan
-from apps.planning.queries import objective_standings, release_dataset
 from apps.planning.services.plans import save_plan
+from apps.planning.standing import objective_standings, release_dataset
 from apps.reliability.live.queries import default_dataset
 from apps.reliability.live.services import live_dataset, refresh, save_live_dataset
 from apps.reliability.models import Dataset, LiveDataset

@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import pytest
+from django.urls import reverse
 
 from apps.projects.models import Component
 from apps.quality import services as quality
@@ -108,7 +109,7 @@ def test_open_defects_of_the_release_or_of_none_block_it_and_the_link_lists_them
         2,
         "2 critical defects are open.",
     )
-    assert "More testing is not what it needs" in answer["when"][0]
+    assert "The failure intensity does not hold it back" in answer["when"][0]
     listed = as_user(cast.viewer).get(gate["url"]).text
     assert [title in listed for title in ("Loose", "Our own", "Elsewhere", "Repaired")] == [
         True,
@@ -186,6 +187,10 @@ def test_a_late_release_gets_a_date_a_chance_and_options(cast, release, estimate
         < page.index("What blocks")
         < page.index("Ways to make")
     )
+    plan = reverse("planning:forecast", args=["apollo", release.pk])
+    for path in (plan, release.get_absolute_url()):
+        assert answer["when"][0] in as_user(cast.viewer).get(path).text
+    assert answer["when"][0] not in as_user(cast.viewer).get(plan, {"ratio": 1}).text
 
 
 def test_a_manager_edits_the_gates_and_can_go_back(cast, release, readiness, api, address, as_user):

@@ -13,7 +13,7 @@ from apps.inspections.history import histories
 from apps.inspections.metrics import summarise
 from apps.inspections.models import Inspection
 from apps.measures.queries import Reading, readings, tracked_measures
-from apps.planning.queries import objective_standings
+from apps.planning.standing import objective_standings
 from apps.projects.models import Project
 from apps.quality.scoring import BEST
 from apps.testruns import queries as testing

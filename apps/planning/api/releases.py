@@ -14,10 +14,10 @@ from apps.planning.api.rows import PlanSerializer
 from apps.planning.certification import certification_status
 from apps.planning.field import field_record
 from apps.planning.forecast.forecaster import Forecaster
+from apps.planning.forecast.options import options
 from apps.planning.forecast.results import WhatIf
 from apps.planning.models import Plan
 from apps.planning.models.fields import moderate_factor
-from apps.planning.queries import options_when_late
 from apps.planning.standing import objective_standings
 from apps.planning.system import systems_of
 from apps.projects.models import Release, Role
@@ -37,7 +37,9 @@ class Query(serializers.Serializer[Any]):
 
 
 class AimQuery(Query):
-    ratio = _factor("Aim at this multiple of the objectives; 0.5 is the usual margin for release.")
+    ratio = _factor(
+        "Aim at this multiple of the objectives: 1 by default, while 0.5 is the usual margin for release."
+    )
 
 
 class WhatIfQuery(AimQuery):
@@ -91,8 +93,9 @@ class ReleasePlanningViewSet(ProjectAPIView[Release], viewsets.GenericViewSet[Re
     @action(detail=True, url_path="forecast/options")
     def forecast_options(self, request: Request, project: str, pk: int) -> Response:
         """What more resources, a laxer objective or a later date would do. Empty unless the release is late."""
-        options = options_when_late(self.get_object(), **AimQuery.read(request))
-        return Response(answers.ScheduleOptionsSerializer({"options": options}).data)
+        forecaster = Forecaster(self.get_object(), **AimQuery.read(request))
+        found = options(forecaster, forecaster.forecast())
+        return Response(answers.ScheduleOptionsSerializer({"options": found}).data)
 
     @extend_schema(parameters=[MissionQuery], responses=answers.SystemsSerializer)
     @action(detail=True)

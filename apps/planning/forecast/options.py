@@ -8,20 +8,19 @@ from django.urls import reverse
 
 from apps.core.formatting import counted, significant
 from apps.planning.forecast.forecaster import Forecaster
-from apps.planning.forecast.results import ON_TIME, Option, WhatIf
+from apps.planning.forecast.results import ON_TIME, Forecast, Option, WhatIf
 from apps.planning.formulas.working_calendar import days_from
 
 _Change = tuple[str, str, WhatIf]
 
 
-def options(forecaster: Forecaster) -> list[Option]:
+def options(forecaster: Forecaster, planned: Forecast) -> list[Option]:
     """Empty unless the release is late. One that would not help is still listed, since that is worth knowing."""
-    planned = forecaster.forecast()
     if not planned.is_late or planned.is_reached:
         return []
     release = forecaster.release
     page = reverse("planning:forecast", args=[release.project.slug, release.pk])
-    aim = {} if forecaster.ratio == 1 else {"ratio": f"{forecaster.ratio:g}"}
+    aim = {"ratio": f"{forecaster.ratio:g}"}
     return [
         Option(
             kind, label, change, forecaster.forecast(change), f"{page}?{urlencode(aim | change.as_query())}"

@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 
 from apps.planning import charts
 from apps.planning.field import field_record
+from apps.planning.forecast.aim import aim_of
 from apps.planning.forecast.forecaster import Forecaster
 from apps.planning.forecast.options import options
 from apps.planning.forms.releases import AimForm, MissionForm, WhatIfForm
@@ -74,8 +75,8 @@ class ForecastView(ReleasePage):
     template_name = "planning/forecast.html"
 
     def content(self, release: Release) -> dict[str, Any]:
-        aim = AimForm(self.request.GET)
-        forecaster = Forecaster(release, (aim.is_valid() and aim.cleaned_data["ratio"]) or 1)
+        aim, usual_ratio = AimForm(self.request.GET), aim_of(release)
+        forecaster = Forecaster(release, (aim.is_valid() and aim.cleaned_data["ratio"]) or usual_ratio)
         form = WhatIfForm(self.request.GET, levers=forecaster.levers)
         planned = forecaster.forecast(in_full=True)
         changed = forecaster.forecast(what_if, in_full=True) if (what_if := form.what_if()) else None
@@ -83,6 +84,7 @@ class ForecastView(ReleasePage):
         workload = shown.workload
         return {
             "aim": aim,
+            "usual_ratio": usual_ratio,
             "form": form,
             "has_objective": bool(forecaster.standings),
             "method": forecaster.plan.get_method_display(),
@@ -93,7 +95,7 @@ class ForecastView(ReleasePage):
             "paces": pace_chart(workload.hours, workload.paces)
             if workload and len(workload.paces) > 1
             else None,
-            "options": [(option, dates_in_words(option.forecast)) for option in options(forecaster)],
+            "options": [(option, dates_in_words(option.forecast)) for option in options(forecaster, planned)],
         }
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from apps.core.formatting import chance, counted, significant
+from apps.planning.certification import Certificate
 from apps.planning.evidence import ENOUGH_FAILURES
-from apps.planning.queries import Certificate, Standing
+from apps.planning.standing import Standing
 from apps.readiness.facts import Facts
 from apps.readiness.gates.declaring import Finding, Limit, Status, gate, judged, worst
 
