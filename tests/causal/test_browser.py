@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 from apps.causal.diagram.layout import Branch
 from tests.causal.fishbones import EFFECT, crowded, overlapping
 from tests.causal.samples import days_ago
+from tests.servers import unavailable
 
 OUTLINE = """() => [...document.querySelectorAll(".cause")].map(
     (row) => "-".repeat(row.style.getPropertyValue("--depth")) + row.firstChild.value)"""
@@ -19,6 +20,11 @@ TEXT_BOXES = """() => [...document.querySelectorAll(".fishbone .label")].map((la
     const box = label.getBBox();
     return [box.x, box.y, box.x + box.width, box.y + box.height];
 })"""
+HAS_THE_FONT = """() => {
+    const pen = document.createElement("canvas").getContext("2d");
+    pen.font = "16px Arial, 'Liberation Sans', monospace";
+    return pen.measureText("i").width < pen.measureText("m").width;
+}"""
 STRETCH = """() => [...document.querySelectorAll(".fishbone .label-cause:not([font-weight]) text")].map((line) => {
     const pinned = line.textLength.baseVal.value;
     line.removeAttribute("textLength");
@@ -259,7 +265,11 @@ def test_a_crowded_diagram_as_chromium_draws_prints_and_saves_it(open_page, clie
         2 * int(svg.get("height")),
     )
 
-    # Pinning the lines to the widths that were reckoned must not squash them.
+
+def test_pinning_the_lines_to_their_reckoned_widths_does_not_squash_them(open_page, client):
+    page = Meeting(client, crowded()).open(open_page)
+    if not page.evaluate(HAS_THE_FONT):
+        unavailable("Neither Arial nor Liberation Sans is installed.")
     assert 0.98 < median(page.evaluate(STRETCH)) < 1.02
 
 
