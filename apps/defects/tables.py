@@ -1,7 +1,10 @@
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from math import ceil
 from operator import attrgetter
+from typing import Any
 
 import django_tables2 as tables
+from django.core.paginator import Page, Paginator
 from django.urls import reverse
 from django.utils.formats import date_format
 from django.utils.html import conditional_escape, format_html
@@ -16,6 +19,7 @@ from apps.defects.sorting import in_order
 
 _NOT_ON_PHONES = {"cell": {"class": "d-none d-md-table-cell"}}
 _SHOWN = ("project", "severity", "component", "release", "assignee")
+MATCHES_COUNTED = 10_000
 
 
 def for_table(defects: DefectQuerySet) -> DefectQuerySet:
@@ -23,6 +27,23 @@ def for_table(defects: DefectQuerySet) -> DefectQuerySet:
     return defects.only("number", "title", "status", "resolution", "found_at", *_SHOWN).prefetch_related(
         *_SHOWN
     )
+
+
+class SearchPaginator(Paginator[Any]):
+    """Counts only as far as the page needs, since counting a common word's matches reads the whole log."""
+
+    def page(self, number: Any) -> Page[Any]:
+        self.counted_to = MATCHES_COUNTED * ceil(number * self.per_page / MATCHES_COUNTED)
+        return super().page(number)
+
+    @cached_property
+    def count(self) -> int:
+        defects: DefectQuerySet = self.object_list.data.data  # type: ignore[attr-defined]
+        return int(defects.order_by()[: self.counted_to + 1].count())
+
+    @property
+    def more_than(self) -> int | None:
+        return self.counted_to if self.count > self.counted_to else None
 
 
 # A list asks for each of these fifty times.

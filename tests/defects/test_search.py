@@ -1,8 +1,10 @@
 import pytest
 
+from apps.defects import tables
 from apps.defects.search import search, similar_defects
 from apps.defects.services import change_defect
 from tests.defects.factories import make_defect
+from tests.defects.pages import words_of
 
 
 @pytest.fixture
@@ -38,6 +40,32 @@ def test_punctuation_is_no_query_syntax(found):
 def test_search_follows_an_edit(project, found):
     change_defect(project.defects.get(number=1), None, {"title": "Refund fails"})
     assert (found("payment"), found("refund")) == ([], [1])
+
+
+def test_a_search_counts_only_so_far_and_still_pages_to_its_last_match(cast, as_user, monkeypatch):
+    monkeypatch.setattr(tables, "MATCHES_COUNTED", 4)
+    for title in ["Crash"] * 7 + ["Typo"]:
+        make_defect(cast.project, title)
+
+    def page(query):
+        return words_of(as_user(cast.member).get(f"/projects/apollo/defects/?per_page=2&{query}"))
+
+    assert "More than 4 defects" in page("q=crash") and "Edit all" not in page("q=crash")
+    assert "3 to 4 of more than 4" in page("q=crash&page=2") and "page=3" in page("q=crash&page=2")
+    assert "7 to 7 of 7" in page("q=crash&page=4")
+    assert "1 to 2 of 8" in page("")
+
+
+@pytest.mark.parametrize(
+    "query", ["per_page=0", "per_page=-1", "page=-1", f"page={10**30}", f"per_page={10**30}"]
+)
+def test_no_page_number_or_size_breaks_the_list(cast, as_user, query):
+    make_defect(cast.project, "Crash on saving")
+    for searching in ("", "&q=crash"):
+        assert (
+            "Crash on saving"
+            in as_user(cast.member).get(f"/projects/apollo/defects/?{query}{searching}").text
+        )
 
 
 def test_hints_survive_other_word_forms_and_rank_the_closest_first(cast):

@@ -31,6 +31,10 @@ class DefectListView(ProjectListView):
     def get_table_class(self) -> type[tables.DefectTable]:
         return tables.SelectableDefectTable if self.project.can_edit else tables.DefectTable
 
+    def get_table_pagination(self, table: tables.DefectTable) -> dict[str, Any]:
+        searching = {"paginator_class": tables.SearchPaginator} if self.request.GET.get("q") else {}
+        return self.table_pagination | searching
+
     def get_table_data(self) -> DefectQuerySet:
         return tables.for_table(self.object_list)  # type: ignore[arg-type]
 
