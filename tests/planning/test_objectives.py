@@ -58,9 +58,34 @@ def test_each_way_of_stating_it_reaches_data_in_seconds(cast, api, release, stat
     ],
 )
 def test_an_objective_that_cannot_be_used_is_refused(cast, api, release, stated, field, words):
+    make_run(cast.project, release=release, exposure=8)
     response = api(cast.manager).post(f"{API}/objectives/", {"release": release.pk} | stated)
     assert (response.status_code, Objective.objects.count()) == (400, 0)
     assert words in response.json()[field][0]
+
+
+@pytest.mark.parametrize("severity", ["all", "critical"])
+@pytest.mark.parametrize(
+    ("unit", "data_unit", "held"),
+    [("Transactions", "transactions", 7), ("weeks", "days", 1), ("working days", "working days", 7)],
+)
+def test_before_any_testing_an_objective_chooses_the_clock(
+    cast, api, release, committed, severity, unit, data_unit, held
+):
+    with committed():
+        body = {"release": release.pk, "failures": 7, "severity": severity}
+        pk = api(cast.manager).post(f"{API}/objectives/", body).json()["id"]
+    with committed():
+        assert api(cast.manager).patch(f"{API}/objectives/{pk}/", {"unit": unit}).status_code == 200
+    dataset = Objective.objects.get().dataset
+    assert (dataset.unit, dataset.objective) == (data_unit, pytest.approx(held))
+
+
+def test_a_second_objective_leaves_the_clock_to_the_first(cast, api, release):
+    first = make_objective(release)
+    body = {"release": release.pk, "failures": 1, "severity": "critical", "unit": "days"}
+    assert api(cast.manager).post(f"{API}/objectives/", body).status_code == 400
+    assert held_by(first.dataset) == 0.1
 
 
 def test_only_a_manager_sets_one_and_only_one_for_a_severity(cast, api, as_user, release):

@@ -10,10 +10,13 @@ from apps.planning.formulas.objectives import plain_unit
 from apps.planning.models import Objective, Plan, Scope
 from apps.planning.services.plans import apply_change_point
 from apps.projects.services import delete_row, save_row
-from apps.reliability.live.services import live_dataset
+from apps.reliability.live.services import live_dataset, save_live_dataset
 from apps.reliability.models import Dataset, LiveDataset
 from apps.reliability.services import change_dataset
 from apps.reliability.units import UNNAMED
+
+Clock = LiveDataset.Clock
+_DAY_CLOCKS = {"day": Clock.CALENDAR_DAYS, "week": Clock.CALENDAR_DAYS, "working day": Clock.WORKING_DAYS}
 
 
 def is_standard(dataset: Dataset) -> bool:
@@ -26,6 +29,7 @@ def save_objective(objective: Objective, dataset: Dataset | None, user: User | N
     """Without a data set, it is judged by the release's live one for its severity."""
     before = Dataset.objects.filter(release_objectives=objective.pk).first() if objective.pk else None
     if dataset is None or (is_standard(dataset) and dataset.release_id == objective.release_id):
+        _let_it_choose_the_clock(objective, user)
         dataset = live_dataset(objective.release, Scope(objective.severity).levels)
     elif is_standard(dataset) and dataset.release_id:
         raise InputError("This is the live data set of another release.", field="dataset")
@@ -48,6 +52,21 @@ def save_objective(objective: Objective, dataset: Dataset | None, user: User | N
         change_dataset(before, user, {"objective": None})
     if (plan := Plan.of(objective.release)).changed_on:
         apply_change_point(plan)
+
+
+def _let_it_choose_the_clock(objective: Objective, user: User | None) -> None:
+    """Objectives come before testing, when the release's unit is still only a default."""
+    live = live_dataset(objective.release).live
+    others = Objective.objects.filter(release=objective.release).exclude(pk=objective.pk)
+    if live.stored_data["end"] or others.exists():
+        return
+    try:
+        data_units_in(objective.unit, live)
+    except InputError:
+        unit = plain_unit(objective.unit)
+        live.clock = _DAY_CLOCKS.get(unit.removesuffix("s"), Clock.EXPOSURE)
+        live.exposure_unit = unit if live.clock == Clock.EXPOSURE else ""
+        save_live_dataset(live, user)
 
 
 @transaction.atomic
