@@ -166,6 +166,7 @@ TEMPLATES = [
 ]
 FORM_RENDERER = "apps.core.forms.FormRenderer"
 DJANGO_TABLES2_TEMPLATE = "core/table.html"
+FILTERS_EMPTY_CHOICE_LABEL = "Any"
 MESSAGE_TAGS = {40: "danger"}
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"

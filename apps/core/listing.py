@@ -14,7 +14,9 @@ _LAST_PAGE = 10**9
 class Table(tables.Table):
     class Meta:
         attrs = {"class": "table table-hover align-middle"}
-        default = MISSING
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **{"default": MISSING} | kwargs)  # a subclass would not inherit it from Meta
 
     def paginate(self, paginator_class: Any = Paginator, per_page: int = 50, page: int = 1) -> Any:
         """Both numbers may come from the URL."""

@@ -53,17 +53,16 @@ def dates_in_words(forecast: Forecast) -> str:
 
 def forecast_in_words(forecast: Forecast) -> list[str]:
     """A headline, and then the details."""
-    aims = {1.0: "The objective", 0.5: "Half the objective"}
+    aims = {1.0: "the objective", 0.5: "half the objective"}
     aim = aims.get(forecast.ratio, f"{significant(forecast.ratio)} times the objective")
     if forecast.expected_on is None:
         sentences = ["No date can be given.", forecast.missing or ""]
     elif forecast.is_reached:
-        sentences = [
-            f"{aim} {'is' if forecast.latest == forecast.expected_on else 'is probably'} reached already."
-        ]
+        verb = "is" if forecast.latest == forecast.expected_on else "is probably"
+        sentences = [f"The failure intensity {verb} down to {aim} already."]
     else:
         sentences = [
-            f"{aim} should be reached about {day_in_words(forecast.expected_on)}.",
+            f"The failure intensity should be down to {aim} about {day_in_words(forecast.expected_on)}.",
             f"The 90 % range is {dates_in_words(forecast)}.",
         ]
     if forecast.deadline and forecast.probability is not None:

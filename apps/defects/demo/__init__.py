@@ -1,6 +1,8 @@
 """The simulated product's defects: five releases, from requirements to the field."""
 
-from apps.defects.demo.activity import add_activity
+from operator import attrgetter
+
+from apps.defects.demo.activity import add_activity, rejected_reports
 from apps.defects.demo.simulation import Simulation
 from apps.defects.demo.timing import TESTING_HOURS, TESTING_STARTS, testing_days
 from apps.defects.models import Defect
@@ -11,7 +13,10 @@ __all__ = ["TESTING_HOURS", "TESTING_STARTS", "load", "testing_days"]
 
 
 def load(demo: Demo) -> None:
-    defects = sorted(Simulation(demo).defects(), key=lambda defect: defect.created_at)
-    for defect, number in zip(defects, reserve_numbers(demo.simulated, len(defects)), strict=True):
-        defect.number = number
+    defects = sorted(Simulation(demo).defects(), key=attrgetter("created_at"))
+    rejected = rejected_reports(defects)
+    reports = sorted(defects + rejected, key=attrgetter("created_at"))
+    for report, number in zip(reports, reserve_numbers(demo.simulated, len(reports)), strict=True):
+        report.number = number
     add_activity(demo, Defect.objects.bulk_create(defects))
+    Defect.objects.bulk_create(rejected)

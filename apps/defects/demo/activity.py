@@ -6,7 +6,6 @@ from itertools import cycle
 
 from apps.defects.demo.timing import TESTING_HOURS, TESTING_STARTS
 from apps.defects.models import Change, Comment, Defect, Occurrence
-from apps.defects.services import reserve_numbers
 from apps.projects.demo import Demo
 
 SOON = timedelta(minutes=20)
@@ -47,16 +46,17 @@ def add_activity(demo: Demo, defects: list[Defect]) -> None:
         )
         for defect in started
     )
-    _add_rejected_reports(demo, [defect for defect in failures[5::30] if not defect.is_open])
 
 
-def _add_rejected_reports(demo: Demo, originals: list[Defect]) -> None:
+def rejected_reports(defects: list[Defect]) -> list[Defect]:
+    """Unsaved. A duplicate must be stored after its original."""
+    failures = [defect for defect in defects if defect.how_found == Defect.HowFound.TEST]
+    originals = [defect for defect in failures[5::30] if not defect.is_open]
     reports = []
-    numbers = reserve_numbers(demo.simulated, len(originals))
-    for original, number, resolution in zip(originals, numbers, cycle(Defect.NOT_COUNTED), strict=False):
+    for original, resolution in zip(originals, cycle(Defect.NOT_COUNTED), strict=False):
         report = copy(original)
-        report.pk, report.number, report.resolution = None, number, resolution
+        report.resolution = resolution
         report.cause = report.phase_injected = report.fix_hours = None
         report.duplicate_of = original if resolution == Defect.Resolution.DUPLICATE else None
         reports.append(report)
-    Defect.objects.bulk_create(reports)
+    return reports
