@@ -60,7 +60,7 @@ class DefectTable(Table):
     """Give it `for_table(defects)`."""
 
     number = DefectColumn("No.", "number", attrs={"cell": {"class": "number"}})
-    title = DefectColumn("Title", "title", attrs={"td": {"class": "text-break w-50"}})
+    title = DefectColumn("Title", "title", attrs={"td": {"class": "title-cell"}})
     status = DefectColumn("Status", "status")
     severity = DefectColumn("Severity", "severity")
     component = DefectColumn("Component", "component", attrs=_NOT_ON_PHONES)

@@ -20,6 +20,8 @@ MAIN_DETAIL_PAGES = {
     "assessments:assessment",
 }
 LINKS = "links => links.map(link => [link.href, Boolean(link.closest('.sidebar, .topbar'))])"
+SQUEEZED = """cells => cells.filter(cell => cell.checkVisibility() && cell.offsetWidth < 70)
+    .map(cell => cell.innerText).filter(text => text.length > 25)"""
 
 
 def pages(page, site):
@@ -58,6 +60,7 @@ def test_the_main_pages_are_accessible_light_and_dark_and_fit_a_phone(site, open
         found += serious_violations(page, runOnly=["color-contrast", "scrollable-region-focusable"])
         if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             found.append("wider than a phone")
+        found += [f"squeezed: {text}" for text in page.locator("td").evaluate_all(SQUEEZED)[:1]]
         page.set_viewport_size({"width": 1280, "height": 800})
         problems |= {route: found} if found else {}
     assert problems == {}

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from apps.core.errors import InputError
-from apps.core.formatting import exact
+from apps.core.formatting import exact, significant
 from apps.core.tables.dates import DateReader
 from apps.core.tables.numbers import NumberReader, is_number
 from apps.core.tables.sheet import quoted
@@ -157,7 +157,7 @@ class Share(Number):
     def allowed(self) -> str:
         if self.below is None:
             return super().allowed()
-        lower = f"of at least {self.minimum:g}" if self.above is None else f"above {self.above:g}"
+        lower = f"of at least {significant(self.minimum)}" if self.above is None else f"above {self.above:g}"
         return f"a number {lower} and below {self.below:g}"
 
 
