@@ -19,6 +19,7 @@ MAIN_DETAIL_PAGES = {
     "causal:fishbone",
     "assessments:assessment",
 }
+NO_PAGE = re.compile(r"^/api/|\.\w+$|/(attachments|files|export|template|download)/")
 LINKS = "links => links.map(link => [link.href, Boolean(link.closest('.sidebar, .topbar'))])"
 SQUEEZED = """cells => cells.filter(cell => cell.checkVisibility() && cell.offsetWidth < 70)
     .map(cell => cell.innerText).filter(text => text.length > 25)"""
@@ -34,7 +35,7 @@ def pages(page, site):
         yield resolve(path).view_name
         for url, in_navigation in page.locator("a[href]").evaluate_all(LINKS):
             path = urlsplit(url).path
-            if not url.startswith(site.url) or re.search(r"^/api/|\.\w+$|/attachments/|/files/", path):
+            if not url.startswith(site.url) or NO_PAGE.search(path):
                 continue
             route = resolve(path).view_name
             if route not in seen and (EVERY_PAGE or in_navigation or route in MAIN_DETAIL_PAGES):
