@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from apps.core.formatting import chance, counted, significant
-from apps.reliability.engine.backtest import FEWEST_FAILURES
+from apps.reliability.engine import appraisal, backtest
 from apps.reliability.units import Units, span
 
 TREND_LABELS = {"growth": "Improving", "stable": "No clear change", "decay": "Getting worse"}
@@ -32,9 +32,11 @@ def is_empty(result: dict[str, Any]) -> bool:
     return not result["data"]["end"] and not result["data"]["failures"]
 
 
-def trend_label(trend: dict[str, Any]) -> str:
-    """Without a Laplace factor nothing was tested, which is not the same as finding no change."""
-    return "Too little data" if trend["laplace"] is None else TREND_LABELS[trend["verdict"]]
+def trend_label(result: dict[str, Any]) -> str:
+    """A trend that could not be tested is not the same as finding no change."""
+    if result["trend"]["laplace"] is None or result["data"]["failures"] < appraisal.FEWEST_FAILURES:
+        return "Too little data"
+    return TREND_LABELS[result["trend"]["verdict"]]
 
 
 def answer(result: dict[str, Any], units: Units) -> Answer:
@@ -69,7 +71,8 @@ def answer(result: dict[str, Any], units: Units) -> Answer:
 
 def track_record_sentence(rows: list[dict[str, Any]]) -> str:
     if not rows:
-        return f"The record is too short to try the forecast on: that takes {FEWEST_FAILURES} failures before a cut."
+        needed = backtest.FEWEST_FAILURES
+        return f"The record is too short to try the forecast on: that takes {needed} failures before a cut."
     held = sum(row["held"] for row in rows)
     sentence = (
         f"Made earlier in this record, the forecast's 90 % range held what then happened "

@@ -48,5 +48,5 @@ def _summary(dataset: Dataset, analysis: Analysis | None, *, behind: bool) -> Su
         answer=answer(analysis.result, units),
         failures=data["failures"],
         length=units.duration(analysed_length(analysis.result)),
-        trend=trend_label(analysis.result["trend"]),
+        trend=trend_label(analysis.result),
     )

@@ -41,6 +41,12 @@ def test_the_page_leads_with_the_forecast_and_its_track_record_and_the_models_fo
     assert client.get(f"{PAGES}{dataset.pk}/models/weibull/").status_code == 404
 
 
+def test_two_failures_make_no_trend(cast, as_user, run_jobs):
+    make_dataset(cast.project, [1.0, 500.0])
+    run_jobs()
+    assert "Too little data" in as_user(cast.viewer).get(PAGES).text
+
+
 def test_a_record_too_short_to_test_shows_no_trend(cast, as_user, run_jobs):
     dataset = make_dataset(cast.project, [5.0])
     run_jobs()

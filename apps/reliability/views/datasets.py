@@ -58,7 +58,7 @@ def _analysis_context(analysis: Analysis, units: Units) -> dict[str, Any]:
         "units": units,
         "answer": answer(result, units),
         "length": units.duration(analysed_length(result)),
-        "trend": trend_label(result["trend"]),
+        "trend": trend_label(result),
         "record_charts": charts.of_record(result, curves, units) if curves else [],
     }
     if not curves or result["forecast"] is None:
