@@ -1,6 +1,8 @@
+from datetime import date
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.utils.text import slugify
 
 from apps.accounts.models import User
@@ -86,6 +88,27 @@ class ReleaseForm(SizedForm[Release]):
             "changed_size",
             "effort",
         ]
+
+
+class ShippingDatesForm(ScopedForm):
+    """A date for each release that is under way."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.releases = {f"release-{row.pk}": row for row in self.project.releases.filter(released_on=None)}
+        for name, release in self.releases.items():
+            self.fields[name] = forms.DateField(label=f"Release {release}", required=False)
+
+    def clean(self) -> None:
+        for name, release in self.releases.items():
+            release.released_on = self.cleaned_data.get(name)
+            try:
+                release.clean()
+            except ValidationError as error:
+                self.add_error(name, error.messages)
+
+    def dates(self) -> dict[Release, date]:
+        return {release: release.released_on for release in self.releases.values() if release.released_on}
 
 
 class ComponentForm(SizedForm[Component]):

@@ -1,5 +1,5 @@
 import shutil
-from datetime import timedelta
+from datetime import date, timedelta
 from operator import attrgetter
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
-from apps.projects.models import Membership, Phase, Project, Role, Scoped, Upload
+from apps.projects.models import Membership, Phase, Project, Release, Role, Scoped, Upload
 from apps.projects.signals import announce, project_created
 
 DEFAULT_PHASES = [
@@ -61,6 +61,14 @@ def delete_row(row: Scoped) -> None:
     project_id = project_id_of(row)
     row.delete()
     announce(type(row), project_id)
+
+
+@transaction.atomic
+def mark_shipped(dates: dict[Release, date]) -> None:
+    for release, day in dates.items():
+        Release.objects.filter(pk=release.pk).update(released_on=day)
+    for project_id in {release.project_id for release in dates}:
+        announce(Release, project_id)
 
 
 @transaction.atomic

@@ -15,6 +15,7 @@ in_project = [
     path("members/<int:pk>/delete/", views.MemberDeleteView.as_view(), name="member_delete"),
     path("releases/", views.ReleaseListView.as_view(), name="releases"),
     path("releases/new/", views.ReleaseEditView.as_view(), name="release_add"),
+    path("releases/shipped/", views.ShippingDatesView.as_view(), name="shipping_dates"),
     path("releases/<int:pk>/", views.ReleaseView.as_view(), name="release"),
     path("releases/<int:pk>/phases/", views.ScheduleView.as_view(), name="schedule"),
     path("releases/<int:pk>/edit/", views.ReleaseEditView.as_view(), name="release_edit"),

@@ -136,6 +136,17 @@ class ReleaseDeleteView(ProjectDeleteView):
     consequence = "What was logged against it stays, without a release."
 
 
+class ShippingDatesView(ProjectFormView):
+    form_class = forms.ShippingDatesForm
+    write_role = Role.MANAGER
+    template_name = "projects/shipping_dates.html"
+    title = "Mark releases as shipped"
+
+    def save(self, form: forms.ShippingDatesForm) -> str:
+        services.mark_shipped(form.dates())
+        return self.url("projects:releases")
+
+
 class ScheduleView(ProjectDetailView[Release]):
     model = Release
     read_role = write_role = Role.MANAGER

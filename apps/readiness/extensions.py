@@ -11,7 +11,7 @@ from apps.projects.models import Project, Release
 from apps.projects.signals import project_changed
 from apps.readiness.choosing import aim_under, thresholds_of
 from apps.readiness.models import Verdict
-from apps.readiness.overview import glances
+from apps.readiness.overview import glances, without_old_versions
 from apps.readiness.report import report_on
 from apps.readiness.watching import request_check
 
@@ -28,14 +28,16 @@ def follow_every_change(sender: type[Model], project_id: int, **kwargs: Any) -> 
 
 @panel("home", "readiness/home_panel.html", order=10)
 def own_releases(request: HttpRequest) -> dict[str, Any] | None:
-    found = glances(Release.objects.for_user(signed_in(request)))
+    found, unplanned = without_old_versions(glances(Release.objects.for_user(signed_in(request))))
     shown = found if "all" in request.GET else found[:MOST_ON_HOME_PAGE]
-    return {"glances": shown, "more": len(found) - len(shown)} if found else None
+    context = {"glances": shown, "more": len(found) - len(shown), "unplanned": unplanned}
+    return context if found or unplanned else None
 
 
 @panel("project", "readiness/project_panel.html", order=10)
 def project_releases(request: HttpRequest, project: Project) -> dict[str, Any]:
-    return {"glances": glances(project.releases.all())}
+    found, unplanned = without_old_versions(glances(project.releases.all()))
+    return {"glances": found, "unplanned": unplanned}
 
 
 @panel("release", "readiness/release_panel.html", order=10)

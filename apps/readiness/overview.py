@@ -1,5 +1,6 @@
 """Releases at a glance, from the recorded verdicts, in a few queries however many there are."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -7,9 +8,11 @@ from typing import Any
 from django.db.models import Exists, OuterRef, QuerySet
 
 from apps.planning.models import Objective
-from apps.projects.models import Release
+from apps.projects.models import Project, Release
 from apps.readiness.models import SignOff, Spell, Verdict
 from apps.readiness.watching import awaiting_check, unshipped
+
+MOST_UNPLANNED_SHOWN = 3
 
 
 @dataclass(frozen=True)
@@ -32,8 +35,7 @@ class Glance:
 
     @property
     def rank(self) -> tuple[bool, int, float, date]:
-        """The worst verdict first, then the least chance of making its date, then the nearest date.
-        An import brings a tracker's old versions along, and those must not bury the rest."""
+        """The worst verdict first, then the least chance of making its date, then the nearest date."""
         verdict = Verdict(self.spell.verdict) if self.spell else Verdict.INSUFFICIENT
         chance = self.forecast["probability"] if self.forecast else None
         return (
@@ -58,3 +60,12 @@ def glances(releases: QuerySet[Release]) -> list[Glance]:
         for row in rows
     )
     return sorted(found, key=lambda glance: glance.rank)
+
+
+def without_old_versions(found: list[Glance]) -> tuple[list[Glance], list[tuple[Project, int]]]:
+    """An import brings a tracker's old versions along, and those must not bury the rest. So where a project
+    has many releases with neither a date nor an objective, they are only counted."""
+    unplanned = Counter(glance.release.project for glance in found if not glance.is_planned)
+    counted = {project: number for project, number in unplanned.items() if number > MOST_UNPLANNED_SHOWN}
+    kept = [glance for glance in found if glance.is_planned or glance.release.project not in counted]
+    return kept, list(counted.items())

@@ -109,6 +109,21 @@ def test_a_releases_phases_get_dates_and_sizes(cast, as_user):
     assert not release.schedule.exists()
 
 
+def test_many_releases_are_marked_as_shipped_at_once_or_not_at_all(cast, as_user):
+    old, late, current = (
+        Release.objects.create(project=cast.project, name=name, starts_on=date(2024, 1, 8)) for name in "123"
+    )
+    foreign = Release.objects.create(project=cast.other_project, name="4")
+    client, url = as_user(cast.manager), "/projects/apollo/releases/shipped/"
+    dates = {f"release-{row.pk}": "2024-03-01" for row in (old, late, foreign)}
+    assert "2024-03-01" in client.post(url, dates | {f"release-{late.pk}": "2023-12-31"}).text
+    assert as_user(cast.member).post(url, dates).status_code == 403
+    assert not Release.objects.exclude(released_on=None).exists()
+    client.post(url, dates)
+    assert set(Release.objects.filter(released_on=date(2024, 3, 1))) == {old, late}
+    assert list(client.get(url).context["form"].fields) == [f"release-{current.pk}"]
+
+
 def test_a_change_is_announced_only_after_commit(cast, api, django_capture_on_commit_callbacks):
     heard = []
 

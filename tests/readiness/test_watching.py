@@ -70,3 +70,13 @@ def test_the_home_page_puts_the_worst_first_in_a_fixed_number_of_queries(cast, r
     assert page.index("release 2.0") < page.index("release Imported")
     assert "release 0.9" not in page and "Hidden" not in page and "Being checked" not in page
     assert many == few
+
+
+def test_a_trackers_old_versions_are_counted_and_bury_nothing(cast, release, as_user):
+    for number in range(4):
+        make_defect(cast.project, release=f"Old-{number}")
+    browser = as_user(cast.manager)
+    for url in ("/", "/projects/apollo/"):
+        page = browser.get(url).text
+        assert "4 releases with neither" in page and "elease 2.0" in page and "elease Old-" not in page
+    assert browser.get("/projects/apollo/readiness/").text.count("Release Old-") == 4

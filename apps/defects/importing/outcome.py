@@ -76,5 +76,5 @@ def details(outcome: dict[str, Any]) -> list[str]:
     if added := [counted(number, *_LISTS[name]) for name, number in outcome["added"].items() if number]:
         sentences.append(f"New to the project: {', '.join(added)}.")
     if outcome["added"].get("release"):
-        sentences.append("A new release counts as under way until the date it shipped is entered on it.")
+        sentences.append("A new release is under way until a manager marks it as shipped, under Readiness.")
     return sentences
