@@ -223,6 +223,13 @@ class Analysis(Scoped):
         return self.revision < dataset.revision
 
     @property
+    def why_stale(self) -> str:
+        """For a result that is stale."""
+        if self.dataset.is_live and self.dataset.live.left_out.get("after_clock"):
+            return "It leaves out failures from after the last logged testing."
+        return "The data or settings have changed since this result."
+
+    @property
     def is_from_older_engine(self) -> bool:
         return self.engine_version != ENGINE_VERSION
 

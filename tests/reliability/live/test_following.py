@@ -113,6 +113,7 @@ def test_failures_after_the_last_logged_testing_are_never_a_pass(
         march.defect(35)
     run_jobs()
     assert why_behind(default) == "The result leaves out 1 failure from after the last logged testing."
+    assert "after the last logged testing" in Dataset.objects.get(pk=default.pk).latest_analysis().why_stale
     assert summarise(Dataset.objects.all())[0].stale
     page = as_user(cast.viewer).get(default.get_absolute_url()).text
     assert "1 failure cannot be placed on the clock" in page and "Out of date" in page
