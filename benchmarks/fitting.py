@@ -1,6 +1,7 @@
 """Speed and accuracy beside pysrat, in CPU time, on the real records."""
 
 import csv
+import math
 import time
 import warnings
 from collections import Counter
@@ -40,12 +41,12 @@ def pysrat_fits(data: FailureData) -> dict[str, float]:
 
 def srel_fits(data: FailureData) -> dict[str, float]:
     entries = analyse(data, Settings(models=tuple(IN_PYSRAT), fit_only=True)).result["models"]
-    return {entry["model"]: entry["loglik"] for entry in entries}
+    return {entry["model"]: entry["loglik"] or -math.inf for entry in entries}
 
 
 def whole_analysis(data: FailureData) -> dict[str, float]:
     entries = analyse(data, Settings(objective=data.failures / data.end / 20)).result["models"]
-    return {entry["model"]: entry["loglik"] for entry in entries}
+    return {entry["model"]: entry["loglik"] or -math.inf for entry in entries}
 
 
 def main() -> None:

@@ -56,11 +56,13 @@ def last_stretch(cut: Cut) -> float:
 
 def best_aic(cut: Cut) -> float:
     fits = analyse(cut.past, Settings(fit_only=True)).result["models"]
-    best = min((entry for entry in fits if entry["intensity"] is not None), key=lambda entry: entry["aic"])
-    settings = Settings(models=(best["model"],), horizon=cut.horizon, draws=100)
-    return float(
-        analyse(cut.past, settings).result["models"][0]["estimates"]["failures_within_horizon"]["value"]
+    best = min(
+        (entry for entry in fits if entry["intensity"] is not None), key=lambda entry: entry["aic"] or 0
     )
+    settings = Settings(models=(best["model"],), horizon=cut.horizon, draws=100)
+    estimates = analyse(cut.past, settings).result["models"][0]["estimates"]
+    assert estimates
+    return estimates["failures_within_horizon"]["value"] or 0
 
 
 def poisson_scores(tests: list[tuple[str, Cut]], mean: Callable[[Cut], float]) -> Array:

@@ -13,6 +13,7 @@ from apps.inspections.models import Inspection
 from apps.projects.models import Project, Release
 from apps.testruns.exposure import HOURS, in_common_unit
 from apps.testruns.models import TestRun
+from apps.testruns.queries import clock_exposure
 
 HowFound = Defect.HowFound
 
@@ -61,14 +62,14 @@ class Ledger:
         return sum(amount is None and any(map(own.overlap, periods)) for own, amount in self.entries)
 
 
-def _test_runs(project: Project, *columns: str) -> Iterator[tuple[Period, list[Any]]]:
+def _test_runs(project: Project, *columns: Any) -> Iterator[tuple[Period, list[Any]]]:
     runs = TestRun.objects.in_project(project).exclude(kind=TestRun.Kind.FIELD).order_by()
     for first, last, *values in runs.values_list("ran_on", "ended_on", *columns):
         yield Period(first, last or first), values
 
 
 def _test_time(project: Project) -> Iterator[Entry]:
-    for period, (exposure, unit) in _test_runs(project, "exposure", "unit"):
+    for period, (exposure, unit) in _test_runs(project, clock_exposure(project), "unit"):
         hours, common = in_common_unit(exposure or 0, unit)
         yield period, hours if exposure is not None and common == HOURS else None
 
@@ -96,13 +97,13 @@ def _days_of(release: Release, last: date | None, amount: float | None) -> Entry
 
 def _size(project: Project) -> Iterator[Entry]:
     for release in project.releases.all():
-        last = release.released_on or (release.planned_on and max(release.planned_on, project.today()))
+        last = release.ended_on or (release.planned_on and max(release.planned_on, project.today()))
         yield _days_of(release, last, release.changed_size or release.size)
 
 
 def _release_effort(project: Project) -> Iterator[Entry]:
     for release in project.releases.all():
-        yield _days_of(release, release.released_on or project.today(), release.effort)
+        yield _days_of(release, release.ended_on or project.today(), release.effort)
 
 
 SOURCES = {

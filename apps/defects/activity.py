@@ -89,7 +89,7 @@ def remove_entry(entry: Entry, user: User, project: Project) -> None:
 
 
 def timeline(defect: Defect) -> list[dict[str, Any]]:
-    """Comments, files and changes, oldest first. What one person changed in one save is one event."""
+    """Comments, files, decisions and changes, oldest first. What one person changed in one save is one event."""
     events: dict[object, dict[str, Any]] = {}
     for change in defect.changes.select_related("author"):
         event: dict[str, Any] = {
@@ -99,7 +99,11 @@ def timeline(defect: Defect) -> list[dict[str, Any]]:
             "changes": [],
         }
         events.setdefault((change.created_at, change.author_id), event)["changes"].append(change)
-    for kind, rows in (("comment", defect.comments), ("attachment", defect.attachments)):
+    for kind, rows in (
+        ("comment", defect.comments),
+        ("attachment", defect.attachments),
+        ("decision", defect.decisions),
+    ):
         for row in rows.select_related("author"):
             events[row] = {"at": row.created_at, "author": row.author, kind: row}
     return sorted(events.values(), key=lambda event: event["at"])

@@ -11,6 +11,7 @@ from django.utils import timezone
 from apps.accounts.models import User
 from apps.core.errors import InputError
 from apps.defects import history, mail
+from apps.defects.fields import DEFECT_FIELDS
 from apps.defects.models import Category, Change, Defect
 from apps.defects.services import revised
 from apps.projects.models import Project, Scoped
@@ -18,15 +19,16 @@ from apps.projects.services import delete_row, project_id_of
 from apps.projects.signals import announce
 
 MOST_AT_ONCE = 5_000
-FIELDS = [
-    *("status", "resolution", "severity", "assignee", "release", "component"),
-    *("type", "cause", "phase_injected", "phase_found", "how_found"),
-]
+FIELDS = [field.name for field in DEFECT_FIELDS.values() if field.in_bulk]
 
 
 @transaction.atomic
 def change_defects(
-    project: Project, ids: Collection[int], user: User | None, values: Mapping[str, Any]
+    project: Project,
+    ids: Collection[int],
+    user: User | None,
+    values: Mapping[str, Any],
+    via: str = "bulk edit",
 ) -> int:
     """All or nothing. Returns how many defects changed."""
     check_size(len(ids))
@@ -47,7 +49,7 @@ def change_defects(
             raise InputError(
                 f"#{before.number}: {error.message} Nothing was changed.", field=error.field
             ) from None
-        if own := history.changes_between(before, after, user, "bulk edit"):
+        if own := history.changes_between(before, after, user, via):
             changes += own
             alike[tuple((change.field, getattr(after, change.field)) for change in own)].append(after.pk)
         if after.assignee_id != before.assignee_id:
@@ -88,5 +90,6 @@ def move_defects(source: Scoped, target: Scoped | None, user: User | None) -> No
         defects = Defect.objects.filter(project_id=project_id, **{name: source})
         if ids := list(defects.select_for_update(no_key=True).order_by("pk").values_list("pk", flat=True)):
             Change.objects.bulk_create((Change(defect_id=pk, field=name, **entry) for pk in ids), 1000)
-            defects.update(version=F("version") + 1, updated_at=now, **{name: target})
+            moved = {} if field.many_to_many else {name: target}  # a list loses the row as that goes
+            defects.update(version=F("version") + 1, updated_at=now, **moved)
             announce(Defect, project_id)

@@ -1,5 +1,6 @@
 """The defect log as a table, which the importer reads back."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
@@ -11,34 +12,18 @@ from apps.core.downloads import table_download
 from apps.core.errors import InputError
 from apps.core.tables.writing import Export
 from apps.defects import history
-from apps.defects.models import DefectQuerySet
+from apps.defects.fields import DEFECT_FIELDS, Kind, of_kind
+from apps.defects.models import Defect, DefectQuerySet
 from apps.projects.models import Project
 
 MOST_ROWS = 200_000
-COLUMNS = {
-    "number": "Number",
-    "title": "Title",
-    "description": "Description",
-    "status": "Status",
-    "resolution": "Resolution",
-    "duplicate_of__number": "Duplicate of",
-    "severity__name": "Severity",
-    "type__name": "Type",
-    "component__name": "Component",
-    "release__name": "Release",
-    "phase_injected__name": "Phase injected",
-    "phase_found__name": "Phase found",
-    "how_found": "How found",
-    "cause__name": "Cause",
-    "assignee__username": "Assignee",
-    "reporter__username": "Reporter",
-    "fix_hours": "Fix effort (hours)",
-    "found_at": "Found",
-    "closed_at": "Closed",
-    "external_key": "External key",
-    "external_url": "External link",
+_LOOKUPS = {Kind.ROW: "__name", Kind.PERSON: "__username", Kind.DEFECT: "__number"}
+_SINGLE = {
+    field.name: field.name + _LOOKUPS.get(field.kind, "")
+    for field in DEFECT_FIELDS.values()
+    if field.kind is not Kind.ROWS
 }
-_DATES = ("found_at", "closed_at")
+_DATES = of_kind(Kind.MOMENT)
 _LABELS = {name: dict(field.flatchoices) for name, field in history.FIELDS.items() if field.choices}
 
 
@@ -49,19 +34,32 @@ def download(project: Project, defects: DefectQuerySet, file_format: str) -> Htt
         )
     # A spreadsheet's dates have no zone, so the heading names it.
     headers = [
-        f"{title} ({project.time_zone})" if name in _DATES else title for name, title in COLUMNS.items()
+        f"{field.heading} ({project.time_zone})" if name in _DATES else field.heading
+        for name, field in DEFECT_FIELDS.items()
     ]
-    sheet = Export("Defects", headers, _rows(defects, project.zone))
+    sheet = Export("Defects", ["Number", *headers], _rows(project, defects))
     return table_download(f"{project.slug}-defects", file_format, [sheet])
 
 
-def _rows(defects: DefectQuerySet, zone: ZoneInfo) -> Iterator[list[Any]]:
-    for row in defects.values(*COLUMNS).iterator():
+def _rows(project: Project, defects: DefectQuerySet) -> Iterator[list[Any]]:
+    lists = {name: _names_by_defect(project, name) for name in history.LISTS}
+    for pk, number, *values in defects.values_list("pk", "number", *_SINGLE.values()).iterator():
+        row = dict(zip(_SINGLE, values, strict=True))
         for name, labels in _LABELS.items():
             row[name] = labels.get(row[name], "")
         for name in _DATES:
-            row[name] = row[name] and _local(row[name], zone)
-        yield [row[name] for name in COLUMNS]
+            row[name] = row[name] and _local(row[name], project.zone)
+        for name, names in lists.items():
+            row[name] = "\n".join(sorted(names.get(pk, ())))  # a name may hold a comma, but no line break
+        yield [number, *(row[name] for name in DEFECT_FIELDS)]
+
+
+def _names_by_defect(project: Project, field: str) -> dict[int, list[str]]:
+    names = defaultdict(list)
+    linked = Defect.objects.in_project(project).filter(**{f"{field}__isnull": False}).order_by()
+    for pk, name in linked.values_list("pk", f"{field}__name"):
+        names[pk].append(name)
+    return names
 
 
 def _local(moment: datetime, zone: ZoneInfo) -> datetime | str:

@@ -5,6 +5,7 @@ from django.dispatch import receiver
 from django.http import HttpRequest
 
 from apps.core.registry import Section, add_link, panel
+from apps.defects import checks  # noqa: F401
 from apps.defects.bulk import move_defects
 from apps.defects.defaults import add_defaults
 from apps.defects.filters import list_url

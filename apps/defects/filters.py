@@ -16,6 +16,7 @@ from django_filters.fields import ModelMultipleChoiceField
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
+from apps.defects.blocking import ReleaseScope
 from apps.defects.models import Cause, Defect, DefectQuerySet, DefectType, Severity
 from apps.defects.models.defect import EARLIEST
 from apps.defects.search import search
@@ -39,7 +40,8 @@ class Checklist(forms.SelectMultiple):
             {"value": str(key), "label": str(label), "selected": str(key) in chosen}
             for key, label in self.choices
         ]
-        return context | {"options": options, "chosen": [o["label"] for o in options if o["selected"]]}
+        ticked = [option["label"] for option in options if option["selected"]]
+        return context | {"options": options, "chosen": ticked, "none": self.attrs.get("data-none", "Any")}
 
 
 class RowsField(ModelMultipleChoiceField):
@@ -130,6 +132,13 @@ class DefectFilter(ScopedFilterSet):
     cause = RowsFilter("Cause", Cause.objects.all())
     component = RowsFilter("Component", Component.objects.all())
     release = RowsFilter("Release", Release.objects.all())
+    target_release = RowsFilter("Target release", Release.objects.all())
+    affects = django_filters.ModelChoiceFilter(
+        label="May be in release", method="by_presence", queryset=Release.objects.all(), empty_label="Any"
+    )
+    blocks = django_filters.ModelChoiceFilter(
+        label="Blocks release", method="by_blocking", queryset=Release.objects.all(), empty_label="Any"
+    )
     phase_injected = RowsFilter("Phase injected", Phase.objects.all())
     phase_found = RowsFilter("Phase found", Phase.objects.all())
     from_phase = django_filters.ModelChoiceFilter(
@@ -170,6 +179,12 @@ class DefectFilter(ScopedFilterSet):
 
     def by_first_phase(self, defects: DefectQuerySet, name: str, phase: Phase) -> DefectQuerySet:
         return defects.filter(phase_found__position__gte=phase.position)
+
+    def by_presence(self, defects: DefectQuerySet, name: str, release: Release) -> DefectQuerySet:
+        return defects.filter(ReleaseScope(release).present)
+
+    def by_blocking(self, defects: DefectQuerySet, name: str, release: Release) -> DefectQuerySet:
+        return defects.filter(ReleaseScope(release).blocking)
 
     def first_fields(self) -> list[forms.BoundField]:
         return [self.form[name] for name in ALWAYS_SHOWN]

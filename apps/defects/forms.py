@@ -4,21 +4,23 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
+from django.http import QueryDict
 from django.utils import timezone
 
 from apps.core.errors import InputError
 from apps.core.forms import MultipleFileField, MultipleFileInput
 from apps.defects import activity, bulk, history
-from apps.defects.models import Defect, Occurrence
-from apps.defects.models.defect import LONGEST_TEXT
+from apps.defects.fields import LONGEST_TEXT, Group, in_group
+from apps.defects.filters import Checklist, as_query
+from apps.defects.models import Decision, Defect, Occurrence
+from apps.defects.models.decisions import LONGEST_REASON
+from apps.defects.services import fill
 from apps.projects.access import choices_in
-from apps.projects.models import Project
+from apps.projects.models import Project, Release
 from apps.projects.scoped_forms import ScopedForm, ScopedModelForm
 
-CLASSIFYING = ["severity", "release", "component", "phase_found", "how_found", "assignee"]
-EXPLAINING = ["type", "phase_injected", "cause", "fix_hours"]
-TRACKING = ["found_at", "external_key", "external_url"]
-CLOSING = ["status", "resolution", "duplicate_of", "closed_at"]
+CLASSIFYING, EXPLAINING = in_group(Group.CLASSIFYING), in_group(Group.EXPLAINING)
+TRACKING, CLOSING = in_group(Group.TRACKING), in_group(Group.CLOSING)
 
 
 class ProseField(forms.CharField):
@@ -89,22 +91,32 @@ class DefectForm(ScopedModelForm[Defect]):
 
     class Meta:
         model = Defect
-        fields = ["title", "description", *CLASSIFYING, *EXPLAINING, *TRACKING]
+        fields = [*in_group(Group.WORDS), *CLASSIFYING, *EXPLAINING, *TRACKING]
         field_classes = {
             "description": ProseField,
             "found_at": MomentField,
             "closed_at": MomentField,
             "external_url": LinkField,
         }
-        widgets = {"description": forms.Textarea({"rows": 5})}
+        widgets = {
+            "description": forms.Textarea({"rows": 5}),
+            **{name: Checklist({"data-none": "None"}) for name in history.LISTS},
+        }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for field in self.fields.values():
             if isinstance(field, forms.ModelChoiceField):
-                field.empty_label = "Not set"
+                field.empty_label = None if isinstance(field, forms.ModelMultipleChoiceField) else "Not set"
             elif isinstance(field, forms.ChoiceField):
                 field.choices = [(value, label if value else "Not set") for value, label in field.choices]  # type: ignore[misc,union-attr]
+
+    def clean(self) -> None:
+        super().clean()
+        fill(
+            self.instance,
+            {name: self.cleaned_data[name] for name in history.LISTS if name in self.cleaned_data},
+        )
 
     def sections(self) -> dict[str, list[forms.BoundField]]:
         return {group: [self[name] for name in names] for group, names in self.groups.items()}
@@ -145,21 +157,34 @@ class EditDefectForm(DefectForm):
 
     def clashes_with(self, current: Defect) -> list[str]:
         """The fields that this person and someone else have both changed, and not in the same way."""
-        opened = {name: self.data.get(self[name].html_initial_name, "") for name in self.Meta.fields}
         now = self._as_shown(current)
         mine = history.differing(current, self.instance, self.changes())
-        return [name for name in mine if opened[name].split() != now[name].split()]
+        return [
+            name for name in mine if _words(self._sent(self[name].html_initial_name)) != _words(now[name])
+        ]
 
     def carried_over_to(self, current: Defect) -> "EditDefectForm":
         """This person's changes on top of the defect as someone else has left it."""
-        shown = self._as_shown(current)
-        opened = {self[name].html_initial_name: text for name, text in shown.items()}
-        mine = {name: self.data.get(name, "") for name in self.changes()}
-        return EditDefectForm(shown | opened | mine, project=self.project, instance=current)
+        data, mine = QueryDict(mutable=True), self.changes()
+        for name, shown in self._as_shown(current).items():
+            data.setlist(name, self._sent(name) if name in mine else shown)
+            data.setlist(self[name].html_initial_name, shown)
+        return EditDefectForm(data, project=self.project, instance=current)
 
-    def _as_shown(self, defect: Defect) -> dict[str, str]:
+    def _sent(self, name: str) -> list[str]:
+        return as_query(self.data).getlist(name)
+
+    def _as_shown(self, defect: Defect) -> dict[str, list[str]]:
         form = EditDefectForm(project=self.project, instance=defect)
-        return {field.name: field.field.hidden_widget().format_value(field.value()) or "" for field in form}
+        shown = {field.name: field.field.hidden_widget().format_value(field.value()) for field in form}
+        return {
+            name: list(map(str, text or ())) if name in history.LISTS else [text or ""]
+            for name, text in shown.items()
+        }
+
+
+def _words(texts: list[str]) -> list[list[str]]:
+    return sorted(filter(None, (text.split() for text in texts)))
 
 
 class ResolveForm(ScopedForm):
@@ -193,11 +218,47 @@ class OccurrenceForm(ScopedModelForm[Occurrence]):
         when.required, when.show_hidden_initial, when.help_text = False, False, "Leave empty for now."
 
 
-class BulkForm(ScopedForm):
+class ChosenDefectsForm(ScopedForm):
+    ids = forms.RegexField(r"^[0-9]{1,18}( [0-9]{1,18})*\Z", widget=forms.HiddenInput)
+
+    def clean_ids(self) -> set[int]:
+        return set(map(int, self.cleaned_data["ids"].split()))
+
+
+class DecisionForm(ChosenDefectsForm):
+    release = forms.ModelChoiceField(
+        Release.objects.filter(released_on=None), label="Release that ships with them"
+    )
+    kind = forms.ChoiceField(
+        label="Decision",
+        widget=forms.RadioSelect,
+        initial=Decision.Kind.ACCEPTED,
+        choices=[
+            (
+                Decision.Kind.ACCEPTED,
+                "Accept as known issues: they block neither this release nor later ones",
+            ),
+            (Decision.Kind.DEFERRED, "Defer: they block a later release instead"),
+        ],
+    )
+    target_release = forms.ModelChoiceField(Release.objects.under_way(), label="Defer to", required=False)
+    reason = ProseField(
+        max_length=LONGEST_REASON,
+        widget=forms.Textarea({"rows": 3}),
+        help_text="It is shown with your name among the release's known issues, and in its sign-off.",
+    )
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("kind") == Decision.Kind.ACCEPTED and self.cleaned_data.get(
+            "target_release"
+        ):
+            self.add_error("kind", "You chose a release to defer to. Choose Defer, or clear that release.")
+
+
+class BulkForm(ChosenDefectsForm):
     """Each field can stay as it is, be cleared, or take one value."""
 
     CLEAR = "null"
-    ids = forms.RegexField(r"^[0-9]{1,18}( [0-9]{1,18})*\Z", widget=forms.HiddenInput)
 
     def __init__(self, *args: Any, project: Project, **kwargs: Any) -> None:
         super().__init__(*args, project=project, **kwargs)
@@ -216,9 +277,6 @@ class BulkForm(ScopedForm):
             self.fields[name] = forms.ChoiceField(
                 label=field.verbose_name.capitalize(), choices=choices, required=False
             )
-
-    def clean_ids(self) -> set[int]:
-        return set(map(int, self.cleaned_data["ids"].split()))
 
     def clean(self) -> None:
         if not self.errors and not self.changes():

@@ -2,16 +2,37 @@
 
 from collections.abc import Iterable
 from datetime import UTC, datetime
+from typing import Any
+
+from django.db.models import Field
 
 from apps.accounts.models import User
 from apps.core.formatting import exact
+from apps.defects.fields import DEFECT_FIELDS, Kind, of_kind
 from apps.defects.models import Change, Defect
 
-FIELDS = {field.name: field for field in Defect._meta.fields if field.editable}
-del FIELDS["id"], FIELDS["project"]
+FIELDS: dict[str, Field[Any, Any]] = {
+    field.name: field
+    for field in (*Defect._meta.fields, *Defect._meta.many_to_many)
+    if field.name in DEFECT_FIELDS
+}
+LISTS = of_kind(Kind.ROWS)
+
+
+def listed(defect: Defect, name: str) -> list[Any]:
+    """The rows of a many-to-many field, as they are about to be stored."""
+    if name in defect.unsaved_lists:
+        return list(defect.unsaved_lists[name])
+    return list(getattr(defect, name).all()) if defect.pk else []
+
+
+def list_in_words(rows: Iterable[object]) -> str:
+    return ", ".join(sorted(map(str, rows)))
 
 
 def in_words(defect: Defect, name: str) -> str:
+    if name in LISTS:
+        return list_in_words(listed(defect, name))
     value = getattr(defect, name)
     if value in (None, ""):
         return ""
@@ -25,11 +46,12 @@ def in_words(defect: Defect, name: str) -> str:
 
 
 def differing(before: Defect, after: Defect, names: Iterable[str] = FIELDS) -> list[str]:
-    return [
-        name
-        for name in names
-        if getattr(before, FIELDS[name].attname) != getattr(after, FIELDS[name].attname)
-    ]
+    def differs(name: str) -> bool:
+        if name in LISTS:
+            return name in after.unsaved_lists and set(listed(before, name)) != set(listed(after, name))
+        return bool(getattr(before, FIELDS[name].attname) != getattr(after, FIELDS[name].attname))
+
+    return list(filter(differs, names))
 
 
 def changes_between(before: Defect, after: Defect, author: User | None, via: str = "") -> list[Change]:

@@ -9,8 +9,8 @@ from django.utils import timezone
 from rest_framework import serializers
 
 from apps.core.errors import InputError
+from apps.defects.fields import LONGEST_TITLE
 from apps.defects.models import Defect, DefectType, Severity
-from apps.defects.models.defect import LONGEST_TITLE
 from apps.projects.models import Project
 from apps.projects.scoped_api import ScopedSerializer
 from apps.projects.scoped_forms import ScopedForm

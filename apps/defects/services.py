@@ -78,11 +78,20 @@ def change_defect(
     return before
 
 
+def fill(defect: Defect, values: Mapping[str, Any]) -> Defect:
+    """Sets fields of any kind, and saves nothing."""
+    for name, value in values.items():
+        if name in history.LISTS:
+            defect.unsaved_lists = {**defect.unsaved_lists, name: list(value)}
+        else:
+            setattr(defect, history.FIELDS[name].name, value)
+    return defect
+
+
 def revised(before: Defect, values: Mapping[str, Any], now: datetime | None = None) -> Defect:
     """The next version of a defect, unsaved."""
     after = copy(before)
-    for name, value in values.items():
-        setattr(after, history.FIELDS[name].name, value)
+    fill(after, values)
     after.version, after.updated_at = before.version + 1, now or timezone.now()
     workflow.settle(before, after, values)
     return after
@@ -99,6 +108,9 @@ def _save(defect: Defect) -> None:
     try:
         with transaction.atomic():
             defect.save()
+            for name, rows in defect.unsaved_lists.items():
+                getattr(defect, name).set(rows)
+            defect.unsaved_lists = {}
     except IntegrityError:
         others = Defect.objects.in_project(defect.project).exclude(pk=defect.pk).exclude(external_key="")
         if holder := others.filter(external_key=defect.external_key).first():

@@ -2,9 +2,10 @@ from django.urls import URLPattern, include, path
 
 from apps.defects.api import activity as activity_api
 from apps.defects.api import categories as categories_api
+from apps.defects.api.decisions import DecisionViewSet
 from apps.defects.api.defects import DefectViewSet
 from apps.defects.api.metrics import MetricsViewSet
-from apps.defects.views import categories, detail, entry, log, metrics
+from apps.defects.views import categories, decisions, detail, entry, log, metrics
 from apps.projects.scoped_api import ProjectRouter
 
 app_name = "defects"
@@ -14,6 +15,8 @@ in_log = [
     path("similar/", entry.SimilarView.as_view(), name="similar"),
     path("more-filters/", log.MoreFiltersView.as_view(), name="more_filters"),
     path("bulk/", log.BulkEditView.as_view(), name="bulk"),
+    path("decide/", decisions.DecideView.as_view(), name="decide"),
+    path("decisions/<int:pk>/delete/", decisions.WithdrawView.as_view(), name="decision_delete"),
     path("export.<slug:file_format>", log.ExportView.as_view(), name="export"),
     path("<int:defect_number>/", detail.DefectView.as_view(), name="detail"),
     path("<int:defect_number>/edit/", entry.EditDefectView.as_view(), name="edit"),
@@ -51,6 +54,7 @@ router.register("defect-comments", activity_api.CommentViewSet, "defect-comment"
 router.register("defect-occurrences", activity_api.OccurrenceViewSet, "defect-occurrence")
 router.register("defect-attachments", activity_api.AttachmentViewSet, "defect-attachment")
 router.register("defect-changes", activity_api.ChangeViewSet, "defect-change")
+router.register("defect-decisions", DecisionViewSet, "defect-decision")
 router.register("defect-severities", categories_api.SeverityViewSet, "defect-severity")
 router.register("defect-types", categories_api.DefectTypeViewSet, "defect-type")
 router.register("defect-causes", categories_api.CauseViewSet, "defect-cause")

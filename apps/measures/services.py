@@ -45,7 +45,7 @@ def record(
         from_logs = () if _is_enough(measure, typed) else filled.inputs.keys() - typed.keys()
     taken = {name: value for name, value in filled.inputs.items() if name in from_logs}
     if taken and filled.stale and not follow:
-        raise InputError(f"{filled.stale} Wait for that before you freeze this value.")
+        raise InputError(f"{filled.stale} A value cannot be frozen while that is so.")
     inputs = find(measure).check({**typed, **taken})
     stored = {
         "format": STORED_FORMAT,

@@ -1,22 +1,26 @@
 """What the demonstration tests have decided."""
 
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 
 import numpy as np
 from django.db.models import Q, QuerySet
 
+from apps.core.ages import FRESH_FOR_DAYS
 from apps.core.errors import InputError
 from apps.planning.evidence import check_counts, data_units_in
-from apps.planning.formulas.demonstration import Outcome, judge_counts, judge_times
+from apps.planning.formulas.demonstration import Outcome, after_acceptance, judge_counts, judge_times
 from apps.planning.formulas.objectives import convert_intensity
 from apps.planning.models import Demonstration, Objective, Scope
 from apps.projects.models import Component, Release
-from apps.reliability.engine.data import FailureData
+from apps.reliability.doubts import doubt_about
+from apps.reliability.engine.data import Array, FailureData
 from apps.reliability.engine.selection import check_choice, select
 from apps.reliability.engine.settings import Settings
-from apps.reliability.live.queries import why_behind
+from apps.reliability.live.queries import position_of, why_behind
 from apps.reliability.models import Dataset
 
+_TEST_PERIOD = timedelta(days=7)  # the failures of so long before a typed test was entered should be in it
 DECISIONS = {
     "accept": ("good", "Accepted"),
     "reject": ("bad", "Rejected"),
@@ -36,6 +40,7 @@ class Judgement:
     outcome: Outcome | None = None
     missing: str | None = None
     stale: str | None = None
+    accepted_at: float | None = None  # where an acceptance that later failures undid had been reached
 
     @property
     def decision(self) -> str:
@@ -52,7 +57,7 @@ def with_subjects(tests: QuerySet[Demonstration]) -> QuerySet[Demonstration]:
     )
 
 
-def judge(test: Demonstration, behind: dict[int, str | None] | None = None) -> Judgement:
+def judge(test: Demonstration, behind: dict[tuple[int, bool], str | None] | None = None) -> Judgement:
     """`behind` remembers which data sets are out of date, for a caller that judges many tests."""
     try:
         judgement = judge_or_refuse(test)
@@ -61,9 +66,17 @@ def judge(test: Demonstration, behind: dict[int, str | None] | None = None) -> J
     if not (test.dataset and test.dataset.is_live):
         return judgement
     behind = {} if behind is None else behind
-    if test.dataset.pk not in behind:
-        behind[test.dataset.pk] = why_behind(test.dataset)
-    return replace(judgement, stale=behind[test.dataset.pk])
+    key = (test.dataset.pk, bool(test.component_id))
+    if key not in behind:
+        behind[key] = why_behind(test.dataset) or _doubt(test.dataset, ages=not test.component_id)
+    return replace(judgement, stale=behind[key])
+
+
+def _doubt(dataset: Dataset, *, ages: bool) -> str | None:
+    """An acquired component does not change, so its evidence does not age."""
+    result = dataset.analyses.values_list("result", flat=True).first()
+    doubt = doubt_about(dataset, result, ages=ages) if result else None
+    return doubt.words if doubt else None
 
 
 def judge_or_refuse(test: Demonstration) -> Judgement:
@@ -76,7 +89,17 @@ def judge_or_refuse(test: Demonstration) -> Judgement:
         outcome = judge_times(data.at, data.end, objective, test.boundaries)
     else:
         outcome = judge_counts(data.at, data.counts, objective, test.boundaries)
-    return Judgement(test, objective, data, outcome)
+    if outcome.decision != "accept" or outcome.failures == data.failures:
+        return Judgement(test, objective, data, outcome)
+    now = after_acceptance(outcome, *_closing_stretches(data), objective, test.boundaries)
+    return Judgement(test, objective, data, now, accepted_at=None if now is outcome else outcome.time)
+
+
+def _closing_stretches(data: FailureData) -> tuple[Array, Array]:
+    """The whole record, and then a stretch from each failure, or from the start of its interval, to the end."""
+    starts = data.at if data.kind == "times" else data.at - data.gaps
+    failures = data.failures - np.cumsum(data.counts) + data.counts
+    return np.append(data.end, data.end - starts), np.append(data.failures, failures)
 
 
 def _release_objective(test: Demonstration) -> Objective | None:
@@ -157,9 +180,35 @@ class Certification:
     def all(self) -> list[Certificate]:
         return [*self.release, *self.components]
 
-    def stands_in_for(self, objective: Objective) -> Certificate | None:
-        """The accepted test that may take the place of thin failure data."""
-        return next((c for c in self.release if c.severity == objective.severity and c.is_certified), None)
+
+def stand_in_for(objective: Objective) -> Certificate | None:
+    """The accepted test that may take the place of a short record of failures."""
+    release = objective.release
+    tests = Demonstration.objects.filter(release=release, component=None, severity=objective.severity)
+    test = with_subjects(tests).order_by("pk").last()
+    if test is None:
+        return None
+    judgement = judge(test)
+    certificate = Certificate(None, test.severity, judgement, _is_too_lax(judgement))
+    if not certificate.is_certified:
+        return None
+    if test.dataset and test.dataset.is_live:
+        return certificate
+    # The test cannot follow the logs, so it must be recent, and must hold the failures that they do.
+    logged_on = (
+        (test.dataset.data_changed_at if test.dataset else test.logged_at)
+        .astimezone(release.project.zone)
+        .date()
+    )
+    if (min(release.project.today(), release.released_on or date.max) - logged_on).days > FRESH_FOR_DAYS:
+        return None
+    in_test = judgement.data.failures if judgement.data else 0
+    return certificate if _failures_since(objective.dataset, logged_on - _TEST_PERIOD) <= in_test else None
+
+
+def _failures_since(dataset: Dataset, day: date) -> int:
+    position, data = position_of(dataset, day), dataset.data
+    return 0 if position is None else int(data.counts[data.at > position].sum())
 
 
 def certification_status(release: Release) -> Certification:

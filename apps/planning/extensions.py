@@ -10,12 +10,12 @@ from apps.planning.field import field_record, field_records
 from apps.planning.forecast.aim import aim_of
 from apps.planning.forecast.forecaster import Forecaster
 from apps.planning.models import Calendar, DayOff, Objective, Plan
-from apps.planning.services.objectives import follow_datasets
+from apps.planning.services.objectives import follow_datasets, inherit_objectives
 from apps.planning.services.plans import follow_clocks
 from apps.planning.standing import objective_standings
-from apps.planning.words import forecast_in_words
+from apps.planning.words import forecast_in_words, rate_against_aim
 from apps.projects.models import Project, Release
-from apps.projects.signals import project_changed
+from apps.projects.signals import project_changed, releases_added
 from apps.reliability.live.working_days import follow_working_calendar
 from apps.reliability.models import Dataset, LiveDataset
 
@@ -24,7 +24,7 @@ add_link(Section.RELIABILITY, "Operational profiles", "planning:profiles", 30)
 add_link(Section.RELIABILITY, "Certification", "planning:certification", 40)
 add_link(Section.PROJECT, "Working calendar", "planning:calendar", 35)
 follow_working_calendar(
-    lambda project, first, last: Calendar.of(project).working(first).days, Calendar, DayOff
+    lambda project, first, last: Calendar.of(project).working(first).days, DayOff.breaks_of, Calendar, DayOff
 )
 
 
@@ -33,6 +33,11 @@ follow_working_calendar(
 def follow_the_datasets(sender: type[Model], project_id: int, **kwargs: Any) -> None:
     follow_datasets(project_id)
     follow_clocks(project_id)
+
+
+@receiver(releases_added)
+def hand_objectives_on(releases: list[Release], **kwargs: Any) -> None:
+    inherit_objectives(releases)
 
 
 @panel("project", "planning/panels/field_alerts.html", order=5)
@@ -47,8 +52,8 @@ def release_plan(request: HttpRequest, project: Project, release: Release) -> di
     standings = objective_standings(release)
     forecast = Forecaster(release, aim_of(release), standings).forecast()
     return {
-        "standings": standings,
-        "sentences": forecast_in_words(forecast) if standings and not release.released_on else None,
+        "standings": [(one, rate_against_aim(one) if one.ratio else "") for one in standings],
+        "sentences": forecast_in_words(forecast) if standings and not release.ended_on else None,
         "record": field_record(release),
         "certification": certification_status(release),
     }

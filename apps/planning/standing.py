@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from apps.core.errors import InputError
-from apps.planning.evidence import ENOUGH_FAILURES, Evidence, check_counts, data_units_in, evidence_in
+from apps.planning.certification import Certificate, stand_in_for
+from apps.planning.evidence import Evidence, check_counts, data_units_in, evidence_in
 from apps.planning.formulas.estimates import Estimate
 from apps.planning.formulas.systems import Array
 from apps.planning.models import Objective, Plan
 from apps.projects.models import Release
+from apps.reliability.engine.verdicts import chance_needed, objective_verdict
 from apps.reliability.live.queries import default_dataset
 from apps.reliability.models import Dataset
 
@@ -22,21 +24,20 @@ VERDICTS = {
 }
 
 
-def verdict_for(ratio: Estimate | None) -> str:
-    """Met or not met only where the whole interval lies on one side of the objective."""
-    if ratio is None:
+def verdict_for(probability_met: float | None, *, is_short: bool, doubt: str | None) -> str:
+    """Doubtful evidence can show that an objective is missed, but not that it is met."""
+    if probability_met is None:
         return "unknown"
-    if ratio.high is not None and ratio.high <= 1:
-        return "met"
-    return "not-met" if ratio.low is None or ratio.low > 1 else "uncertain"
+    verdict = objective_verdict(probability_met, is_short=is_short)
+    return "uncertain" if doubt and verdict == "met" else verdict
 
 
 @dataclass(frozen=True)
 class Standing:
     """Intensities are for each of the objective's units, and allow for unreported failures.
 
-    Where `missing` gives a reason, every estimate is None. Otherwise `stale` and `is_thin` say whether the
-    estimates may be relied on.
+    Where `missing` gives a reason, every estimate is None. Otherwise `doubt` says why the
+    estimates may not be relied on.
     """
 
     objective: Objective
@@ -68,7 +69,34 @@ class Standing:
 
     @property
     def verdict(self) -> str:
-        return verdict_for(self.ratio)
+        return "met" if self.demonstration else self._own_verdict
+
+    @property
+    def _own_verdict(self) -> str:
+        return verdict_for(self.probability_met, is_short=self.is_thin, doubt=self.doubt)
+
+    @cached_property
+    def demonstration(self) -> Certificate | None:
+        """The accepted test that stands in for a short record, which must neither contradict it nor be in doubt."""
+        if not self.is_thin or self.doubt or self._own_verdict == "not-met":
+            return None
+        return stand_in_for(self.objective)
+
+    def time_to_show(self, chance: float, ratio: float = 1) -> float | None:
+        """For a short record: the further testing without a failure, in the objective's unit, that would give
+        this chance of being within `ratio` times the objective."""
+        if self._ratios is None or self.evidence.exact is None or ratio <= 0:
+            return None
+        bound = float(np.quantile(self._ratios, chance, method="inverted_cdf"))
+        return max(0, bound / ratio - 1) * self.evidence.exact["length"] / self.data_units
+
+    @property
+    def chance_needed(self) -> float:
+        return chance_needed(is_short=self.is_thin)
+
+    @property
+    def doubt(self) -> str | None:
+        return self.evidence.doubt
 
     @property
     def missing(self) -> str | None:
@@ -89,7 +117,7 @@ class Standing:
 
     @property
     def is_thin(self) -> bool:
-        return (self.failures or 0) < ENOUGH_FAILURES
+        return self.evidence.is_short
 
     @property
     def url(self) -> str:
@@ -98,11 +126,11 @@ class Standing:
 
     @property
     def badge(self) -> tuple[str, str]:
-        """A tone and a label. Old or thin evidence never shows as a pass."""
+        """A tone and a label. Doubtful evidence never shows as a pass."""
         if self.ratio and self.stale:
             return "warning", "Out of date"
-        if self.verdict == "met" and self.is_thin:
-            return "warning", "Too few failures"
+        if self.ratio and self.doubt and self.verdict != "not-met":
+            return "warning", "In doubt"
         return VERDICTS[self.verdict]
 
 
@@ -115,6 +143,8 @@ def objectives_of(release: Release) -> list[Objective]:
     )
     for objective in objectives:
         objective.release, objective.dataset.project = release, release.project
+        if objective.dataset.release_id == release.pk:
+            objective.dataset.release = release
     return objectives
 
 

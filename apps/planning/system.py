@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from apps.core.errors import InputError
-from apps.planning.evidence import ENOUGH_FAILURES, data_units_in, evidence_in
+from apps.planning.evidence import data_units_in, evidence_in
 from apps.planning.formulas.estimates import Estimate
 from apps.planning.formulas.objectives import convert_intensity
 from apps.planning.formulas.systems import Array, check_shares, system_intensity
@@ -21,7 +21,8 @@ class Contribution:
     part: Part
     draws: Array | None = None
     missing: str | None = None
-    caution: str | None = None
+    caution: str | None = None  # why it cannot pass
+    is_short: bool = False
 
     @property
     def intensity(self) -> Estimate | None:
@@ -41,6 +42,7 @@ class System:
     reliability: Estimate | None = None  # over the mission time
     ratio: Estimate | None = None  # these two need an objective
     probability_met: float | None = None
+    objective: float | None = None
 
     @property
     def title(self) -> str:
@@ -56,14 +58,19 @@ class System:
 
     @property
     def verdict(self) -> str:
-        return verdict_for(self.ratio)
+        doubt = next((part.caution for part in self.parts if part.caution), None)
+        return verdict_for(self.probability_met, is_short=self.is_short, doubt=doubt)
+
+    @property
+    def is_short(self) -> bool:
+        return any(part.is_short for part in self.parts)
 
     @property
     def badge(self) -> tuple[str, str]:
         if self.intensity and not self.ratio:
             return "unknown", "No objective"
-        if self.verdict == "met" and any(part.caution for part in self.parts):
-            return "warning", "Met, on weak evidence"
+        if self.verdict == "uncertain" and any(part.caution for part in self.parts):
+            return "warning", "In doubt"
         return VERDICTS[self.verdict]
 
 
@@ -94,13 +101,8 @@ def _contribution(part: Part, unit: str, reported: float) -> Contribution:
     evidence = evidence_in(part.dataset)
     if evidence.outlook is None:
         return Contribution(part, missing=evidence.missing)
-    thin = (
-        f"It rests on under {ENOUGH_FAILURES} failures."
-        if (evidence.failures or 0) < ENOUGH_FAILURES
-        else None
-    )
     return Contribution(
-        part, evidence.outlook.intensity * per_unit / reported, caution=evidence.stale or thin
+        part, evidence.outlook.intensity * per_unit / reported, None, evidence.doubt, evidence.is_short
     )
 
 
@@ -123,4 +125,5 @@ def _system(
         reliability=Estimate.of(np.exp(-draws * mission_time)),
         ratio=Estimate.of(draws / objective.intensity) if objective else None,
         probability_met=float(np.mean(draws <= objective.intensity)) if objective else None,
+        objective=objective.intensity if objective else None,
     )

@@ -17,7 +17,10 @@ class ProjectSerializer(ValidatedModelSerializer[Project]):
 
     class Meta:
         model = Project
-        fields = ["slug", "name", "description", "time_zone", "size_unit", "simulated", "role", "created_at"]
+        fields = [
+            *("slug", "name", "description", "time_zone", "size_unit", "ci_time_counts"),
+            *("simulated", "role", "created_at"),
+        ]
 
     def validate_slug(self, slug: str) -> str:
         if self.instance and slug != self.instance.slug:
@@ -67,6 +70,8 @@ class MembershipSerializer(ScopedModelSerializer[Membership]):
 
 
 class ReleaseSerializer(ScopedModelSerializer[Release]):
+    state = serializers.ChoiceField(["under-way", "shipped", "superseded", "abandoned"], read_only=True)
+
     class Meta:
         model = Release
         fields = [
@@ -79,7 +84,15 @@ class ReleaseSerializer(ScopedModelSerializer[Release]):
             "size",
             "changed_size",
             "effort",
+            "released_on_is_estimate",
+            "abandoned_on",
+            "superseded_on",
+            "state",
+            "position",
         ]
+
+    def store(self, instance: Release) -> None:
+        services.save_release(instance)
 
 
 class ComponentSerializer(ScopedModelSerializer[Component]):
@@ -112,11 +125,14 @@ class MembershipViewSet(ProjectViewSet[Membership]):
 
 
 class ReleaseViewSet(ProjectViewSet[Release]):
-    """The project's releases."""
+    """The project's releases, the newest first."""
 
     queryset = Release.objects.all()
     serializer_class = ReleaseSerializer
     write_role = Role.MANAGER
+
+    def perform_destroy(self, instance: Release) -> None:
+        services.delete_release(instance)
 
 
 class ComponentViewSet(ProjectViewSet[Component]):

@@ -34,7 +34,7 @@ class NewProjectForm(forms.ModelForm[Project]):
 class ProjectForm(ScopedModelForm[Project]):
     class Meta:
         model = Project
-        fields = ["name", "description", "time_zone", "size_unit"]
+        fields = ["name", "description", "time_zone", "size_unit", "ci_time_counts"]
         widgets = {"time_zone": time_zone_select()}
 
 
@@ -84,6 +84,7 @@ class ReleaseForm(SizedForm[Release]):
             "starts_on",
             "planned_on",
             "released_on",
+            "abandoned_on",
             "size",
             "changed_size",
             "effort",
@@ -91,11 +92,14 @@ class ReleaseForm(SizedForm[Release]):
 
 
 class ShippingDatesForm(ScopedForm):
-    """A date for each release that is under way."""
+    """A date for each release that may yet have shipped."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.releases = {f"release-{row.pk}": row for row in self.project.releases.filter(released_on=None)}
+        self.releases = {
+            f"release-{row.pk}": row
+            for row in self.project.releases.filter(released_on=None, abandoned_on=None)
+        }
         for name, release in self.releases.items():
             self.fields[name] = forms.DateField(label=f"Release {release}", required=False)
 

@@ -12,6 +12,7 @@ from django.utils import timezone
 from apps.accounts.models import User
 from apps.core.forms import validate_time_zone
 from apps.core.validators import positive
+from apps.projects import versions
 
 M = TypeVar("M", bound=models.Model, covariant=True)
 
@@ -94,6 +95,11 @@ class Project(Scoped):
         default="KLOC",
         help_text="How sizes are given: KLOC (thousands of lines of code), function points or your own unit.",
     )
+    ci_time_counts = models.BooleanField(
+        "count the time of CI reports as testing",
+        default=False,
+        help_text="Tick this only if what CI posts are system tests. Unit tests' time would make failures look rare.",
+    )
     simulated = models.BooleanField(default=False, editable=False, help_text="Its data are made up.")
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -166,6 +172,27 @@ def size_field() -> "models.FloatField[Any, float | None]":
     )
 
 
+class ReleaseQuerySet(ScopedQuerySet["Release"]):
+    def under_way(self) -> Self:
+        return self.filter(released_on=None, abandoned_on=None, superseded_on=None)
+
+    def put_in_order(self) -> None:
+        """Call on all of one project's releases after any has changed. `save` does."""
+        releases = versions.in_order(self.order_by("pk"))
+        shipped = [(release, release.released_on) for release in releases if release.released_on]
+        moved = []
+        for position, release in enumerate(releases):
+            successors = () if release.released_on else shipped
+            day = min((day for other, day in successors if versions.replaces(other, release)), default=None)
+            if (release.position, release.superseded_on) != (position, day):
+                release.position, release.superseded_on = position, day
+                moved.append(release)
+        self.bulk_update(moved, ["position", "superseded_on"], batch_size=200)
+
+
+ReleaseManager = models.Manager.from_queryset(ReleaseQuerySet)
+
+
 class Release(Scoped):
     project = models.ForeignKey(Project, models.CASCADE, related_name="releases")
     name = models.CharField(max_length=100)
@@ -173,6 +200,21 @@ class Release(Scoped):
     starts_on = models.DateField("start", null=True, blank=True)
     planned_on = models.DateField("planned release date", null=True, blank=True)
     released_on = models.DateField("released", null=True, blank=True, help_text="Leave empty until it ships.")
+    released_on_is_estimate = models.BooleanField(
+        default=False, editable=False, help_text="SRel took the ship date from the release's fixes."
+    )
+    abandoned_on = models.DateField(
+        "given up",
+        null=True,
+        blank=True,
+        help_text="If it will never ship: the day on which work on it ended.",
+    )
+    superseded_on = models.DateField(
+        null=True, editable=False, help_text="When a later release of its line shipped, if it has not itself."
+    )
+    position = models.PositiveIntegerField(
+        default=0, editable=False, help_text="Its place among the project's releases, from the oldest."
+    )
     size = size_field()
     changed_size = models.FloatField(
         "new and changed size",
@@ -189,19 +231,51 @@ class Release(Scoped):
         help_text="All the work spent on it so far.",
     )
 
+    objects = ReleaseManager()  # type: ignore[misc]
+
     class Meta:
-        ordering = [models.F("planned_on").desc(nulls_last=True), "-id"]
+        ordering = ["-position", "-id"]
         constraints = [unique_name("release")]
 
     def __str__(self) -> str:
         return self.name
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.released_on_is_estimate:  # until somebody gives another date
+            self.released_on_is_estimate = Release.objects.filter(
+                pk=self.pk, released_on=self.released_on
+            ).exists()
+        super().save(*args, **kwargs)
+        Release.objects.filter(project=self.project_id).put_in_order()
+        self.refresh_from_db(fields=["position", "superseded_on"])
+
     def get_absolute_url(self) -> str:
         return reverse("projects:release", args=[self.project.slug, self.pk])
+
+    @property
+    def day(self) -> date | None:
+        """The date that places it among releases whose names do not."""
+        return self.released_on or self.planned_on or self.abandoned_on or self.starts_on
+
+    @property
+    def ended_on(self) -> date | None:
+        """When work on it ended, whether or not it shipped."""
+        return self.released_on or self.abandoned_on or self.superseded_on
+
+    @property
+    def state(self) -> str:
+        if self.released_on:
+            return "shipped"
+        return "abandoned" if self.abandoned_on else "superseded" if self.superseded_on else "under-way"
+
+    def is_after(self, other: "Release") -> bool:
+        return versions.is_surely_later(self, other)
 
     def clean(self) -> None:
         check_date_order(self, "starts_on", "planned_on")
         check_date_order(self, "starts_on", "released_on")
+        if self.released_on and self.abandoned_on:
+            raise ValidationError({"abandoned_on": "A release that has shipped cannot have been given up."})
 
 
 class Component(Scoped):

@@ -23,7 +23,7 @@ def narrow_choices(form: forms.BaseForm, project: Project) -> None:
 
 def obvious_release(project: Project) -> int | None:
     """The release that a new entry starts with: the one under way, if there is just one."""
-    unshipped = list(project.releases.filter(released_on=None).values_list("pk", flat=True)[:2])
+    unshipped = list(project.releases.under_way().values_list("pk", flat=True)[:2])
     return unshipped[0] if len(unshipped) == 1 else None
 
 

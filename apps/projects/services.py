@@ -1,4 +1,5 @@
 import shutil
+from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 from operator import attrgetter
 from pathlib import Path
@@ -11,7 +12,7 @@ from django.utils import timezone
 from apps.accounts.models import User
 from apps.core.errors import InputError
 from apps.projects.models import Membership, Phase, Project, Release, Role, Scoped, Upload
-from apps.projects.signals import announce, project_created
+from apps.projects.signals import announce, project_created, releases_added
 
 DEFAULT_PHASES = [
     ("Requirements", Phase.Stage.DEVELOPMENT),
@@ -64,11 +65,44 @@ def delete_row(row: Scoped) -> None:
 
 
 @transaction.atomic
-def mark_shipped(dates: dict[Release, date]) -> None:
+def save_release(release: Release) -> None:
+    is_new = release.pk is None
+    save_row(release)
+    if is_new:
+        _hand_on([release])
+
+
+@transaction.atomic
+def add_releases(project: Project, names: Iterable[str]) -> list[Release]:
+    added = Release.objects.bulk_create(Release(project=project, name=name) for name in names)
+    _reorder(project.pk)
+    _hand_on(added)
+    return added
+
+
+def _hand_on(releases: list[Release]) -> None:
+    transaction.on_commit(lambda: releases_added.send_robust(Release, releases=releases))
+
+
+@transaction.atomic
+def delete_release(release: Release) -> None:
+    delete_row(release)
+    _reorder(release.project_id)
+
+
+@transaction.atomic
+def mark_shipped(dates: dict[Release, date], estimated: Collection[Release] = ()) -> None:
     for release, day in dates.items():
-        Release.objects.filter(pk=release.pk).update(released_on=day)
+        Release.objects.filter(pk=release.pk).update(
+            released_on=day, released_on_is_estimate=release in estimated, abandoned_on=None
+        )
     for project_id in {release.project_id for release in dates}:
-        announce(Release, project_id)
+        _reorder(project_id)
+
+
+def _reorder(project_id: int) -> None:
+    Release.objects.filter(project=project_id).put_in_order()
+    announce(Release, project_id)
 
 
 @transaction.atomic

@@ -7,6 +7,9 @@ from django.dispatch import Signal
 project_created = Signal()
 """Sent with `project` inside the transaction that creates it, for apps to add their defaults."""
 
+releases_added = Signal()
+"""Sent after commit with `releases`, for apps to hand on what the releases before them had."""
+
 project_changed = Signal()
 """Sent after commit, with the model that changed as `sender`, and `project_id`."""
 

@@ -1,11 +1,13 @@
+from datetime import date
 from typing import Any
 
 import django_tables2 as tables
 from django.urls import reverse
+from django.utils.formats import date_format
 from django.utils.html import format_html
 
 from apps.core.listing import NumberColumn, Table, YesNoColumn
-from apps.projects.models import Phase
+from apps.projects.models import Phase, Release
 
 
 class EditLinkColumn(tables.Column):
@@ -35,11 +37,18 @@ class MembershipTable(Table):
 
 
 class ReleaseTable(SizedTable):
-    name = tables.Column(linkify=True)
+    name = tables.Column(linkify=True, order_by="position")
+    state = tables.Column(orderable=False)
     starts_on = tables.DateColumn()
     planned_on = tables.DateColumn()
-    released_on = tables.DateColumn()
+    released_on = tables.Column()
     size = NumberColumn()
+
+    def render_state(self, value: str) -> str:
+        return {"abandoned": "Given up"}.get(value) or value.replace("-", " ").capitalize()
+
+    def render_released_on(self, value: date, record: Release) -> str:
+        return date_format(value) + (" (estimated)" if record.released_on_is_estimate else "")
 
 
 class ComponentTable(SizedTable):

@@ -128,12 +128,18 @@ class ReleaseEditView(ProjectEditView):
     write_role = Role.MANAGER
     list_route, delete_route = "projects:releases", "projects:release_delete"
 
+    def store(self, instance: Release) -> None:
+        services.save_release(instance)
+
 
 class ReleaseDeleteView(ProjectDeleteView):
     model = Release
     write_role = Role.MANAGER
     list_route = "projects:releases"
     consequence = "What was logged against it stays, without a release."
+
+    def remove(self, instance: Release) -> None:
+        services.delete_release(instance)
 
 
 class ShippingDatesView(ProjectFormView):

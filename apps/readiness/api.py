@@ -10,10 +10,11 @@ from apps.accounts.models import signed_in
 from apps.projects.models import Release, Role
 from apps.projects.scoped_api import ProjectAPIView, ScopedModelSerializer, UsernameField
 from apps.readiness import choosing, signing
+from apps.readiness.blockers import blockers_of
 from apps.readiness.forms import LONGEST_REASON
 from apps.readiness.gates import Status
+from apps.readiness.known_issues import Kind
 from apps.readiness.models import SignOff, Verdict
-from apps.readiness.report import report_on
 from apps.readiness.watching import is_refreshing
 
 
@@ -26,9 +27,55 @@ class GateFindingSerializer(serializers.Serializer[Any]):
     requirement = serializers.CharField(allow_blank=True)
     finding = serializers.CharField()
     url = serializers.CharField(help_text="The path of the page with the evidence.")
+    doubt = serializers.CharField(allow_null=True, help_text="Why its evidence cannot pass.")
+    evidence_on = serializers.DateField(allow_null=True, help_text="The day of its oldest evidence.")
     waiver = serializers.CharField(
         allow_null=True, help_text="From the latest sign-off, while it is no worse."
     )
+
+
+class BlockerSerializer(serializers.Serializer[Any]):
+    title = serializers.CharField()
+    status = serializers.ChoiceField([status.value for status in Status])
+    requirement = serializers.CharField(allow_blank=True)
+    finding = serializers.CharField()
+    url = serializers.CharField()
+    gates = serializers.ListField(
+        child=serializers.CharField(), help_text="The keys of those that it holds back."
+    )
+    waiver = serializers.CharField(allow_null=True)
+
+
+class KnownIssueSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(help_text="The defect's.")
+    number = serializers.IntegerField()
+    title = serializers.CharField()
+    external_key = serializers.CharField(allow_blank=True)
+    severity = serializers.CharField()
+    kind = serializers.ChoiceField([kind.value for kind in Kind])
+    decision = serializers.CharField(help_text="In words.")
+    target_release = serializers.CharField(allow_null=True, help_text="The name of a later one.")
+    decided_by = serializers.CharField(allow_null=True)
+    decided_at = serializers.DateTimeField(allow_null=True)
+    reason = serializers.CharField(allow_null=True)
+    url = serializers.CharField()
+
+
+class CautionSerializer(serializers.Serializer[Any]):
+    text = serializers.CharField()
+    url = serializers.CharField()
+
+
+class ComparedReleaseSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    name = serializers.CharField()
+    day = serializers.DateField(help_text="When it shipped or, for this release, the day of the figures.")
+    shipped = serializers.BooleanField()
+    day_is_estimate = serializers.BooleanField()
+    open_critical = serializers.IntegerField(allow_null=True, help_text="With deferred and accepted ones.")
+    open_major = serializers.IntegerField(allow_null=True)
+    reports = serializers.IntegerField(allow_null=True, help_text="In the four weeks before.")
+    rate = serializers.CharField(allow_null=True, help_text="Of failures, in words.")
 
 
 class ReadinessDatesSerializer(serializers.Serializer[Any]):
@@ -49,6 +96,15 @@ class ReadinessSerializer(serializers.Serializer[Any]):
     headline = serializers.CharField()
     when = serializers.ListField(child=serializers.CharField(), help_text="The forecast, in sentences.")
     gates = GateFindingSerializer(many=True)
+    blockers = BlockerSerializer(many=True, help_text="What holds the gates back, each thing once.")
+    rests_on = serializers.ListField(child=serializers.CharField(), help_text="The evidence and its age.")
+    cautions = CautionSerializer(many=True, help_text="They block nothing.")
+    known_issues = KnownIssueSerializer(
+        many=True, help_text="Serious defects that ship unfixed or were argued away."
+    )
+    comparison = ComparedReleaseSerializer(
+        many=True, help_text="This release, then earlier ones as they shipped."
+    )
     forecast = ReadinessDatesSerializer(allow_null=True, help_text="For the failure intensity alone.")
     options = ReadinessOptionSerializer(many=True, help_text="Empty unless the release is late.")
     refreshing = serializers.BooleanField(help_text="An analysis is under way, so ask again shortly.")
@@ -78,12 +134,13 @@ class ReadinessViewSet(ProjectAPIView[Release], viewsets.GenericViewSet[Release]
         """Can the release ship, if not when, and what blocks it."""
         release = self.get_object()
         was_refreshing, signed = is_refreshing(self.project), release.sign_offs.first()
-        report = signing.with_waivers(report_on(release), signed)
+        report = signing.current_report(release, signed)
         state = {
             "refreshing": was_refreshing or is_refreshing(self.project),
             "sign_off": signed and signed.pk,
+            "blockers": blockers_of(report["gates"]),
         }
-        return Response(self.get_serializer(report | state).data)
+        return Response(self.get_serializer({**report, **state}).data)
 
     @extend_schema(responses={200: GateChoiceSerializer})
     @action(detail=True, methods=["get", "put", "delete"], serializer_class=GateChoiceSerializer)

@@ -53,6 +53,15 @@ def choose_gates(release: Release, wanted: Mapping[str, float | None]) -> None:
     announce(GateSettings, release.project_id)
 
 
+def inherit_gates(releases: list[Release]) -> None:
+    """Each new release takes over the gates of the nearest one before it for which a manager chose any."""
+    chosen = GateSettings.objects.filter(release__project=releases[0].project_id).select_related("release")
+    earlier = list(chosen.order_by("-release__position"))
+    for release in Release.objects.filter(pk__in=[new.pk for new in releases]).under_way():
+        if source := next((row for row in earlier if not row.release.is_after(release)), None):
+            GateSettings.objects.get_or_create(release=release, defaults={"thresholds": source.thresholds})
+
+
 def restore_default_gates(release: Release) -> None:
     GateSettings.objects.filter(release=release).delete()
     announce(GateSettings, release.project_id)

@@ -2,12 +2,15 @@
 
 from datetime import datetime, time
 
+from apps.defects.decisions import accept, defer
+from apps.defects.models import Severity
 from apps.jobs.running import run_job
 from apps.projects.demo import Demo
 from apps.projects.models import Release
+from apps.readiness.blockers import blocking
 from apps.readiness.choosing import choose_gates, thresholds_of
 from apps.readiness.models import SignOff
-from apps.readiness.report import blocking, report_on
+from apps.readiness.report import report_on
 from apps.readiness.signing import sign_off
 from apps.reliability.live.refreshes import REFRESH
 
@@ -17,6 +20,7 @@ def load(demo: Demo) -> None:
     for release in (demo.releases["2.0"], demo.releases["2.1"]):
         choose_gates(release, thresholds_of(release) | {f"measure-{functions_tested.pk}": None})
 
+    _decide_on_open_defects(demo)
     shipped = demo.releases["1.1"]
     assert shipped.released_on
     _analyse_now(shipped)
@@ -25,6 +29,17 @@ def load(demo: Demo) -> None:
     signed = sign_off(shipped, demo.people["manager"], "A simulated sign-off.", waivers)
     signed_at = datetime.combine(shipped.released_on, time(10), demo.simulated.zone)
     SignOff.objects.filter(pk=signed.pk).update(signed_at=signed_at)
+
+
+def _decide_on_open_defects(demo: Demo) -> None:
+    release, manager = demo.releases["2.1"], demo.people["manager"]
+    first, second, *_ = (
+        release.defects.open().filter(severity__level=Severity.Level.MAJOR).values_list("pk", flat=True)
+    )
+    accept(release, [first], manager, "Simulated: the release notes give a workaround.")
+    defer(
+        release, [second], manager, "Simulated: the fix needs the new booking engine.", demo.releases["3.0"]
+    )
 
 
 def _analyse_now(release: Release) -> None:

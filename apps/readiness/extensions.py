@@ -8,8 +8,8 @@ from apps.accounts.models import signed_in
 from apps.core.registry import Section, add_link, panel
 from apps.planning.forecast.aim import follow_aim
 from apps.projects.models import Project, Release
-from apps.projects.signals import project_changed
-from apps.readiness.choosing import aim_under, thresholds_of
+from apps.projects.signals import project_changed, releases_added
+from apps.readiness.choosing import aim_under, inherit_gates, thresholds_of
 from apps.readiness.models import Verdict
 from apps.readiness.overview import glances, without_old_versions
 from apps.readiness.report import report_on
@@ -18,12 +18,18 @@ from apps.readiness.watching import request_check
 MOST_ON_HOME_PAGE = 20
 
 add_link(Section.TOP, "Readiness", "readiness:releases", 15)
+add_link(Section.PROJECT, "Set-up", "readiness:setup", 5, managers_only=True)
 follow_aim(lambda release: aim_under(thresholds_of(release)))
 
 
 @receiver(project_changed)
 def follow_every_change(sender: type[Model], project_id: int, **kwargs: Any) -> None:
     request_check(project_id)
+
+
+@receiver(releases_added)
+def hand_gates_on(releases: list[Release], **kwargs: Any) -> None:
+    inherit_gates(releases)
 
 
 @panel("home", "readiness/home_panel.html", order=10)
@@ -42,7 +48,7 @@ def project_releases(request: HttpRequest, project: Project) -> dict[str, Any]:
 
 @panel("release", "readiness/release_panel.html", order=10)
 def release_verdict(request: HttpRequest, project: Project, release: Release) -> dict[str, Any]:
-    report = None if release.released_on else report_on(release, in_full=False)
+    report = None if release.ended_on else report_on(release, in_full=False)
     return {
         "report": report,
         "verdict": report and Verdict(report["verdict"]),

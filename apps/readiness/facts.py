@@ -1,15 +1,23 @@
 """What the gates read about a release. Each thing is read once, and only if a gate asks for it."""
 
+from collections import Counter
 from datetime import date
 from functools import cached_property
 
-from django.db.models import Count, Q
+from django.db.models import Count, Max
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 
+from apps.defects.blocking import ReleaseScope
+from apps.defects.importing.queries import last_import
 from apps.defects.models import Defect
 from apps.planning.certification import Certification, certification_status
 from apps.planning.standing import Standing, objective_standings
+from apps.planning.system import System, systems_of
 from apps.projects.models import Release
+from apps.readiness.report_rates import ReportRates
+from apps.readiness.sources import Source
+from apps.testruns.queries import testing
 
 
 class Facts:
@@ -33,18 +41,54 @@ class Facts:
         return certification_status(self.release)
 
     @cached_property
-    def open_defects(self) -> dict[int | None, int]:
-        """Counts by severity level. A defect that names no release may be in any, so it counts too."""
-        defects = (
-            Defect.objects.in_project(self.project).open().filter(Q(release=self.release) | Q(release=None))
-        )
-        by_severity = defects.order_by().values_list("severity").annotate(Count("pk"))
-        levels = dict(self.project.severities.values_list("pk", "level"))
-        counts: dict[int | None, int] = {}
-        for severity, count in by_severity:
-            counts[levels.get(severity)] = counts.get(levels.get(severity), 0) + count
+    def systems(self) -> list[System]:
+        return systems_of(self.release)
+
+    @cached_property
+    def scope(self) -> ReleaseScope:
+        return ReleaseScope(self.release)
+
+    @cached_property
+    def levels(self) -> dict[int | None, int]:
+        """By the severity's id."""
+        return dict(self.project.severities.values_list("pk", "level"))
+
+    @cached_property
+    def open_defects(self) -> Counter[int | None]:
+        """Those that block the release, by severity level."""
+        defects = Defect.objects.in_project(self.project).filter(self.scope.blocking)
+        counts: Counter[int | None] = Counter()
+        for severity, count in defects.order_by().values_list("severity").annotate(Count("pk")):
+            counts[self.levels.get(severity)] += count
         return counts
 
     @cached_property
     def has_logs(self) -> bool:
-        return self.release.test_runs.exists() or self.release.defects.exists()
+        release = self.release
+        logs = (
+            release.test_runs,
+            release.defects,
+            release.targeted_defects,
+            release.affecting_defects,
+            release.further_fixes,
+        )
+        return any(log.exists() for log in logs)
+
+    @cached_property
+    def defect_log(self) -> Source:
+        """A log is as recent as its last entry. Test runs show that a quiet one is still kept, unless it is a copy
+        of a tracker that nobody has imported since."""
+        zone, defects = self.project.zone, Defect.objects.in_project(self.project)
+        moments = defects.aggregate(Max("found_at"), Max("closed_at")).values()
+        days = [moment.astimezone(zone).date() for moment in moments if moment]
+        imported = last_import(self.project)
+        imported_on = imported.astimezone(zone).date() if imported else None
+        if run := testing(self.release.test_runs.all()).aggregate(last=Max(Coalesce("ended_on", "ran_on")))[
+            "last"
+        ]:
+            days.append(min(run, imported_on or run))
+        return Source("the defect log, last known to be current", max(days, default=imported_on))
+
+    @cached_property
+    def report_rates(self) -> ReportRates:
+        return ReportRates(self.scope, self.day)

@@ -6,9 +6,10 @@ from django import forms
 from apps.core.formatting import exact
 from apps.projects.models import Release
 from apps.projects.scoped_forms import ScopedForm
+from apps.readiness.blockers import blockers_of
 from apps.readiness.choosing import Thresholds, offered_gates, thresholds_of
 from apps.readiness.gates import Gate
-from apps.readiness.report import Report, blocking
+from apps.readiness.results import Report
 
 LONGEST_REASON, LONGEST_STATEMENT = 2000, 4000
 
@@ -62,11 +63,12 @@ class SignOffForm(ScopedForm):
 
     def __init__(self, *args: Any, report: Report, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.waived = [gate["key"] for gate in blocking(report["gates"])]
-        for gate in blocking(report["gates"]):
-            self.fields[gate["key"]] = forms.CharField(
-                label=f"Reason for waiving “{gate['title']}”",
-                help_text=gate["finding"],
+        blockers = {blocker["gates"][0]: blocker for blocker in blockers_of(report["gates"])}
+        self.waived = list(blockers)
+        for key, blocker in blockers.items():
+            self.fields[key] = forms.CharField(
+                label=f"Reason for waiving “{blocker['title']}”",
+                help_text=blocker["finding"],
                 max_length=LONGEST_REASON,
                 widget=forms.Textarea({"rows": 2}),
             )

@@ -5,6 +5,7 @@ from django.urls import reverse
 
 from apps.accounts.models import User
 from apps.projects.models import Project, Release, Scoped
+from apps.readiness.results import Report
 
 
 class Verdict(models.TextChoices):
@@ -72,7 +73,7 @@ class SignOff(Scoped):
     statement = models.TextField(blank=True, max_length=4000)
     verdict = models.CharField(max_length=25, choices=Verdict)
     waivers = models.JSONField(help_text="The reason, by the key of each gate that did not pass.")
-    evidence: "models.JSONField[Any, dict[str, Any]]" = models.JSONField(help_text="The readiness report.")
+    evidence: "models.JSONField[Any, Report]" = models.JSONField(help_text="The readiness report.")
 
     class Meta:
         verbose_name = "sign-off"

@@ -3,14 +3,14 @@
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef
 
 from apps.planning.models import Objective
-from apps.projects.models import Project, Release
-from apps.readiness.models import SignOff, Spell, Verdict
-from apps.readiness.watching import awaiting_check, unshipped
+from apps.projects.models import Project, Release, ReleaseQuerySet
+from apps.readiness.models import GateSettings, SignOff, Spell, Verdict
+from apps.readiness.results import Dates
+from apps.readiness.watching import awaiting_check
 
 MOST_UNPLANNED_SHOWN = 3
 
@@ -30,7 +30,7 @@ class Glance:
         return self.spell.tone, self.spell.get_verdict_display()
 
     @property
-    def forecast(self) -> dict[str, Any] | None:
+    def forecast(self) -> Dates | None:
         return self.spell.summary["forecast"] if self.spell else None
 
     @property
@@ -46,14 +46,17 @@ class Glance:
         )
 
 
-def glances(releases: QuerySet[Release]) -> list[Glance]:
+def glances(releases: ReleaseQuerySet) -> list[Glance]:
     signed = Exists(SignOff.objects.filter(release=OuterRef("pk")))
-    rows = list(unshipped(releases).select_related("project").annotate(is_signed=signed))
-    current = Spell.objects.filter(release__in=unshipped(releases), is_current=True)
+    rows = list(releases.under_way().select_related("project").annotate(is_signed=signed))
+    current = Spell.objects.filter(release__in=releases.under_way(), is_current=True)
     spells = {spell.release_id: spell for spell in current}
     behind = awaiting_check(release.project_id for release in rows)
     aimed_at = set(
-        Objective.objects.filter(release__in=unshipped(releases)).values_list("release", flat=True)
+        Objective.objects.filter(release__in=releases.under_way()).values_list("release", flat=True)
+    )
+    aimed_at |= set(
+        GateSettings.objects.filter(release__in=releases.under_way()).values_list("release", flat=True)
     )
     found = (
         Glance(row, spells.get(row.pk), row.project_id in behind, bool(row.planned_on) or row.pk in aimed_at)
@@ -64,7 +67,7 @@ def glances(releases: QuerySet[Release]) -> list[Glance]:
 
 def without_old_versions(found: list[Glance]) -> tuple[list[Glance], list[tuple[Project, int]]]:
     """An import brings a tracker's old versions along, and those must not bury the rest. So where a project
-    has many releases with neither a date nor an objective, they are only counted."""
+    has many releases with no date, objective or gates of their own, they are only counted."""
     unplanned = Counter(glance.release.project for glance in found if not glance.is_planned)
     counted = {project: number for project, number in unplanned.items() if number > MOST_UNPLANNED_SHOWN}
     kept = [glance for glance in found if glance.is_planned or glance.release.project not in counted]

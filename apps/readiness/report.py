@@ -2,80 +2,108 @@
 
 import hashlib
 import json
+from collections.abc import Set
 from datetime import date
-from typing import Any
 
 from django.utils import timezone
 
-from apps.core.formatting import counted
 from apps.planning.forecast.forecaster import Forecaster
 from apps.planning.forecast.options import options
 from apps.planning.forecast.results import Forecast
-from apps.planning.words import dates_in_words, forecast_in_words
+from apps.planning.words import dates_in_words
 from apps.projects.models import Release
+from apps.readiness import wording
+from apps.readiness.blockers import BLOCKING, blocking
+from apps.readiness.cautions import cautions
 from apps.readiness.choosing import aim_under, offered_gates, thresholds_of
+from apps.readiness.comparison import comparison
 from apps.readiness.facts import Facts
-from apps.readiness.gates import GATES, Gate, Status
+from apps.readiness.gates import GATES, Gate, Status, judge
+from apps.readiness.gates.defects import open_gate_key
 from apps.readiness.gates.reliability import RATIO_GATE
+from apps.readiness.known_issues import SERIOUS, Kind, known_issues
 from apps.readiness.models import Verdict
+from apps.readiness.results import Dates, GateResult, KnownIssue, Option, Report
+from apps.readiness.sources import Source
 from apps.readiness.trend import trend_of
 
-FORMAT = 1
-BLOCKING = (Status.FAIL, Status.UNKNOWN)
-_DATED_GATES = (RATIO_GATE, "objective-met")  # those that more testing cures
-Report = dict[str, Any]
+FORMAT = 2
 
 
-def report_on(release: Release, *, in_full: bool = True) -> Report:
-    """Worked out afresh from the logs and the latest analyses. `in_full` adds the trend and the options."""
+def report_on(release: Release, *, in_full: bool = True, for_signing: bool = False) -> Report:
+    """Worked out afresh from the logs and the latest analyses. Without `in_full` it has only what decides the
+    verdict and the date. `for_signing` also lists the open defects that a waiver would let through."""
     checked_at, facts, thresholds = timezone.now(), Facts(release), thresholds_of(release)
     offered = offered_gates(release, thresholds)
-    gates = [_checked(gate, facts, thresholds[gate.key]) for gate in offered if gate.key in thresholds]
+    checked = [_checked(gate, facts, thresholds[gate.key]) for gate in offered if gate.key in thresholds]
+    gates = [gate for gate, _ in checked]
     verdict, aim = _verdict(gates), aim_under(thresholds)
-    waiting = verdict != Verdict.READY and not release.released_on and facts.standings
-    forecaster = Forecaster(release, aim, facts.standings) if waiting else None
-    forecast = forecaster.forecast() if forecaster else None
-    return {
-        "format": FORMAT,
-        "release": {"id": release.pk, "name": release.name, "planned_on": _iso(release.planned_on)},
-        "checked_at": checked_at.isoformat(),
-        "verdict": verdict.value,
-        "headline": _headline(release, verdict, gates),
-        "when": _when(forecast, gates),
-        "gates": gates,
-        "gates_off": [gate.title for gate in offered if gate.key in GATES and gate.key not in thresholds],
-        "fingerprint": _fingerprint(gates),
-        "forecast": forecast and _dates(forecast),
-        "options": [
-            {"label": option.label, "url": option.url, **_dates(option.forecast)}
-            for option in (options(forecaster, forecast) if in_full and forecaster and forecast else ())
-        ],
-        "trend": trend_of(facts.standings[0], thresholds.get(RATIO_GATE))
-        if in_full and facts.standings
-        else None,
-    }
+    waiting = verdict != Verdict.READY and not release.ended_on and facts.standings
+    forecaster = Forecaster(release, aim, facts.standings)
+    forecast = forecaster.forecast() if waiting else None
+    report = Report(
+        format=FORMAT,
+        release={"id": release.pk, "name": release.name, "planned_on": _iso(release.planned_on)},
+        checked_at=checked_at.isoformat(),
+        verdict=verdict.value,
+        headline=wording.headline(release, verdict, gates),
+        when=wording.when(forecast, gates),
+        gates=gates,
+        gates_off=[gate.title for gate in offered if gate.key in GATES and gate.key not in thresholds],
+        fingerprint="",
+        forecast=_dates(forecast) if forecast else None,
+        options=[],
+        trend=None,
+        rests_on=_rests_on(
+            facts, [source for _, sources in checked for source in sources], thresholds.keys()
+        ),
+    )
+    if not in_full:
+        return report
+    held = {gate["key"] for gate in blocking(gates)}
+    issues = known_issues(
+        facts, [level for level in SERIOUS if for_signing or open_gate_key(level) not in held]
+    )
+    report["known_issues"], report["fingerprint"] = issues, _fingerprint(gates, issues)
+    report["cautions"], report["comparison"] = cautions(facts), comparison(facts)
+    report["options"] = [
+        Option(label=option.label, url=option.url, **_dates(option.forecast))
+        for option in (options(forecaster, forecast) if forecast else ())
+    ]
+    report["trend"] = trend_of(forecaster, thresholds.get(RATIO_GATE))
+    return report
 
 
-def blocking(gates: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Those that fail, then those that lack evidence."""
-    return [gate for status in BLOCKING for gate in gates if gate["status"] == status]
+def _checked(gate: Gate, facts: Facts, threshold: float | None) -> tuple[GateResult, list[Source]]:
+    """The worst of the gate's findings, in the words of those that decide it."""
+    found = gate.check(facts, threshold)
+    judged = [
+        (finding, *judge(finding, facts.day)) for finding in (found if isinstance(found, list) else [found])
+    ]
+    status = min((status for _, status, _ in judged), key=list(Status).index)
+    deciding = [(finding, doubt) for finding, own, doubt in judged if own is status]
+    first, doubt = deciding[0]
+    doubts = [doubt for _, doubt in deciding if doubt and (status is Status.UNKNOWN or first.cause)]
+    words = " ".join(dict.fromkeys([*(finding.words for finding, _ in deciding), *doubts]))
+    sources = [source for finding, *_ in judged for source in finding.sources if source.words]
+    result = GateResult(
+        key=gate.key,
+        title=gate.title,
+        status=status.value,
+        value=first.value,
+        threshold=threshold,
+        requirement=gate.limit.in_words(threshold) if gate.limit and threshold is not None else "",
+        finding=words,
+        url=first.url,
+        doubt=doubt,
+        cause=first.cause or ((doubt or words) if status is Status.UNKNOWN else gate.key),
+        subject=gate.subject,
+        evidence_on=_iso(min((source.day for source in sources if source.day), default=None)),
+    )
+    return result, sources
 
 
-def _checked(gate: Gate, facts: Facts, threshold: float | None) -> dict[str, Any]:
-    finding = gate.check(facts, threshold)
-    return {
-        "key": gate.key,
-        "title": gate.title,
-        "status": finding.status.value,
-        "value": finding.value,
-        "threshold": threshold,
-        "requirement": gate.limit.in_words(threshold) if gate.limit and threshold is not None else "",
-        "finding": finding.words,
-        "url": finding.url,
-    }
-
-
-def _verdict(gates: list[dict[str, Any]]) -> Verdict:
+def _verdict(gates: list[GateResult]) -> Verdict:
     statuses = {gate["status"] for gate in gates}
     if Status.FAIL in statuses:
         return Verdict.NOT_READY
@@ -84,46 +112,34 @@ def _verdict(gates: list[dict[str, Any]]) -> Verdict:
     )
 
 
-def _headline(release: Release, verdict: Verdict, gates: list[dict[str, Any]]) -> str:
-    failing, unknown, passing = (
-        sum(gate["status"] == status for gate in gates) for status in list(Status)[:3]
+def _rests_on(facts: Facts, sources: list[Source], gates_on: Set[str]) -> list[str]:
+    named = list(dict.fromkeys(source.in_words(facts.project.today()) for source in sources))
+    sentences = [f"The verdict rests on {'; '.join(named)}."] if named else []
+    if gates_on.isdisjoint(wording.DATED_GATES):
+        sentences.append(
+            "No gate is on the failure intensity, so it does not say how often the software will fail."
+        )
+    return sentences
+
+
+def _dates(forecast: Forecast) -> Dates:
+    return Dates(
+        expected_on=_iso(forecast.expected_on),
+        earliest=_iso(forecast.earliest),
+        latest=_iso(forecast.latest),
+        deadline=_iso(forecast.deadline),
+        range=dates_in_words(forecast),
+        probability=forecast.probability,
+        reached=forecast.is_reached,
     )
-    if verdict == Verdict.READY:
-        return f"Release {release} is ready to ship: {counted(passing, 'gate passes', 'gates pass')}, and none fails."
-    lacking = counted(unknown, "gate lacks", "gates lack") + " evidence"
-    if verdict == Verdict.NOT_READY:
-        reasons = counted(failing, "gate fails", "gates fail") + (f", and {lacking}" if unknown else "")
-        return f"Release {release} is not ready to ship: {reasons}."
-    return f"It is too early to say whether release {release} can ship: {lacking if unknown else 'no gate applies'}."
-
-
-def _when(forecast: Forecast | None, gates: list[dict[str, Any]]) -> list[str]:
-    """The forecast knows only about failures, so it must not promise a date for the other gates."""
-    if forecast is None:
-        return []
-    keys = {gate["key"] for gate in blocking(gates)}
-    if keys.isdisjoint(_DATED_GATES):
-        return [
-            "The failure intensity does not hold it back: it can ship as soon as the points below are cleared."
-        ]
-    others = ["That date is for the failure intensity alone; the other points below must be cleared too."]
-    return forecast_in_words(forecast) + (others if forecast.expected_on and keys - set(_DATED_GATES) else [])
-
-
-def _dates(forecast: Forecast) -> dict[str, Any]:
-    return {
-        **{name: _iso(getattr(forecast, name)) for name in ("expected_on", "earliest", "latest", "deadline")},
-        "range": dates_in_words(forecast),
-        "probability": forecast.probability,
-        "reached": forecast.is_reached,
-    }
 
 
 def _iso(day: date | None) -> str | None:
     return day.isoformat() if day else None
 
 
-def _fingerprint(gates: list[dict[str, Any]]) -> str:
-    """Changes when the gates, or what blocks the release, do."""
+def _fingerprint(gates: list[GateResult], issues: list[KnownIssue]) -> str:
+    """Changes when the gates, what blocks the release or what has been decided about its defects do."""
     seen = [[g["key"], g["threshold"], g["status"], g["status"] in BLOCKING and g["finding"]] for g in gates]
-    return hashlib.sha256(json.dumps(seen).encode()).hexdigest()[:16]
+    decided = [[issue["id"], issue["kind"]] for issue in issues if issue["kind"] != Kind.OPEN]
+    return hashlib.sha256(json.dumps([seen, decided]).encode()).hexdigest()[:16]

@@ -9,23 +9,29 @@ from django.shortcuts import redirect
 from apps.core.downloads import download
 from apps.projects.models import Release, Role
 from apps.projects.scoped_views import ProjectFormView, ProjectPage, ProjectView
-from apps.readiness import choosing, forms, signing
+from apps.readiness import choosing, forms, signing, wording
 from apps.readiness.api import SignOffSerializer
+from apps.readiness.blockers import BLOCKING, blockers_of
+from apps.readiness.charts import trend_chart
 from apps.readiness.models import SignOff, Verdict
 from apps.readiness.overview import glances
-from apps.readiness.report import Report, blocking, report_on
-from apps.readiness.trend import trend_chart
+from apps.readiness.report import report_on
+from apps.readiness.results import Report
 from apps.readiness.watching import is_refreshing
 
 _HISTORY_SHOWN = 10
 
 
 def _shown(report: Report) -> dict[str, Any]:
+    issues = report.get("known_issues")
     return {
         "report": report,
         "verdict": Verdict(report["verdict"]),
-        "blocking": blocking(report["gates"]),
+        "blocking": blockers_of(report["gates"]),
+        "other_gates": [gate for gate in report["gates"] if gate["status"] not in BLOCKING],
         "trend": report["trend"] and trend_chart(report["trend"]),
+        "known_issues_in_words": "" if issues is None else wording.known_issues_in_words(issues),
+        "comparison_in_words": wording.comparison_in_words(report.get("comparison", [])),
     }
 
 
@@ -54,7 +60,7 @@ class ReadinessView(ProjectPage):
             refreshing=refreshing,
             signed=signed,
             history=release.verdict_spells.all()[:_HISTORY_SHOWN],
-            **_shown(signing.with_waivers(report_on(release), signed)),
+            **_shown(signing.current_report(release, signed)),
         )
 
 
@@ -111,7 +117,7 @@ class SignView(ReleaseFormView):
 
     @cached_property
     def report(self) -> Report:
-        return report_on(self.release, in_full=False)
+        return report_on(self.release, for_signing=True)
 
     def get_form_kwargs(self) -> dict[str, Any]:
         return super().get_form_kwargs() | {"report": self.report}

@@ -1,10 +1,10 @@
-"""Keeps each unshipped release's verdict on record, for the home page, and tells managers when it changes."""
+"""Keeps the verdict of each release under way on record, for the home page, and tells managers when it changes."""
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef
 from django.urls import reverse
 from django.utils import timezone
 
@@ -13,18 +13,16 @@ from apps.jobs.models import Job
 from apps.jobs.running import JobRun
 from apps.jobs.services import enqueue
 from apps.projects.models import Project, Release, Role
+from apps.readiness.blockers import blockers_of
 from apps.readiness.models import Spell, Verdict
-from apps.readiness.report import Report, blocking, report_on
+from apps.readiness.report import report_on
+from apps.readiness.results import Report
 from apps.reliability.live.refreshes import REFRESH
 
 CHECK = "readiness-check"  # the job's kind and subject
 BURST_SECONDS = 3
 _FEEDING_KINDS = (REFRESH, "analysis")
 _FINISHED_CHECKS_KEPT_FOR = timedelta(hours=1)
-
-
-def unshipped(releases: QuerySet[Release]) -> QuerySet[Release]:
-    return releases.filter(released_on=None)
 
 
 def request_check(project_id: int) -> None:
@@ -47,7 +45,7 @@ def awaiting_check(project_ids: Iterable[int]) -> set[int]:
 
 def run_check(run: JobRun) -> None:
     project = run.job.project
-    for release in unshipped(project.releases.all()):
+    for release in project.releases.under_way():
         was_refreshing = is_refreshing(project)
         report = report_on(release, in_full=False)
         # Each refit leaves the evidence out of date for a moment. That is no news, and its end asks again.
@@ -68,7 +66,7 @@ def _record(release: Release, report: Report) -> None:
         return
     summary = {
         "forecast": report["forecast"],
-        "blocking": [gate["title"] for gate in blocking(report["gates"])],
+        "blocking": [blocker["title"] for blocker in blockers_of(report["gates"])],
     }
     if current and current.verdict == report["verdict"]:
         Spell.objects.filter(pk=current.pk).update(summary=summary, checked_at=checked_at)
@@ -89,11 +87,11 @@ def _tell_managers(release: Release, before: Spell, report: Report) -> None:
         managers.values_list("user__email", flat=True),
         f"{project}, release {release}: {Verdict(report['verdict']).label.lower()}",
         "readiness/verdict_mail.txt",
-        {"report": report, "before": before, "blocking": blocking(report["gates"]), "page": page},
+        {"report": report, "before": before, "blocking": blockers_of(report["gates"]), "page": page},
     )
 
 
 def check_with_the_calendar() -> None:
     """Evidence ages and dates draw near although nobody writes anything."""
-    for project_id in set(unshipped(Release.objects.all()).values_list("project", flat=True)):
+    for project_id in set(Release.objects.under_way().values_list("project", flat=True)):
         request_check(project_id)

@@ -18,6 +18,7 @@ from apps.projects.models import Role
 from apps.projects.scoped_api import ProjectViewSet, ScopedModelSerializer
 from apps.reliability import services
 from apps.reliability.analysis_forms import check_options
+from apps.reliability.doubts import doubt_about
 from apps.reliability.engine.transforms import View
 from apps.reliability.exports import FORMATS, results_download
 from apps.reliability.models import Dataset
@@ -162,6 +163,7 @@ class AnalysisStateSerializer(serializers.Serializer[Any]):
     progress = serializers.FloatField(help_text="From 0 to 1.")
     error = serializers.CharField(allow_null=True)
     job = serializers.IntegerField(allow_null=True, help_text="To cancel or retry.")
+    doubt = serializers.CharField(allow_null=True, help_text="Why the result cannot pass a release gate.")
     stale = serializers.BooleanField(help_text="The result is from before the latest change.")
     result = serializers.JSONField(allow_null=True, help_text="The latest finished analysis.")
 
@@ -241,6 +243,7 @@ class DatasetViewSet(ProjectViewSet[Dataset]):
             services.request_analysis(dataset, self.user)
         # The job first: if it is done, its result is then sure to be found.
         job, analysis = dataset.latest_job(), dataset.latest_analysis()
+        doubt = analysis and doubt_about(dataset, analysis.result)
         cancelled = job is not None and job.status == Job.Status.CANCELLED
         return Response(
             {
@@ -249,6 +252,7 @@ class DatasetViewSet(ProjectViewSet[Dataset]):
                 "error": "The analysis was cancelled." if cancelled else (job and job.error) or None,
                 "job": job and job.pk,
                 "stale": bool(analysis and analysis.is_stale),
+                "doubt": doubt and doubt.words,
                 "result": analysis and analysis.result,
             }
         )

@@ -6,6 +6,7 @@ from typing import Any
 from apps.core.charts import Chart, Colour, Series
 from apps.reliability.engine import observed
 from apps.reliability.engine.models import MODELS
+from apps.reliability.engine.results import AnalysisResult
 from apps.reliability.engine.trend import SIGNIFICANT
 from apps.reliability.units import Units
 from apps.reliability.viewing import Viewed
@@ -16,7 +17,7 @@ _BAND = "The band is the 90 % range."
 _MODEL_LOOKS: list[tuple[Colour, str]] = [("accent", "solid"), ("second", "dash"), ("third", "dot")]
 
 
-def of_forecast(result: Lines, curves: Lines, units: Units) -> list[Chart]:
+def of_forecast(result: AnalysisResult, curves: Lines, units: Units) -> list[Chart]:
     ahead = _banded("Forecast", curves["cumulative"], units)
     return [
         cumulative(curves["observed"]["cumulative"], units, [ahead], note=_BAND),
@@ -24,10 +25,10 @@ def of_forecast(result: Lines, curves: Lines, units: Units) -> list[Chart]:
     ]
 
 
-def of_record(result: Lines, curves: Lines, units: Units) -> list[Chart]:
+def of_record(result: AnalysisResult, curves: Lines, units: Units) -> list[Chart]:
     kind, rows = result["data"]["kind"], curves["observed"]["rows"]
     so_far = [] if result["forecast"] else [cumulative(curves["observed"]["cumulative"], units)]
-    return [*so_far, _rows(kind, rows, units), *_trends(kind, result["trend_series"], units)]
+    return [*so_far, _rows(kind, rows, units), *_trends(kind, result["trend_series"] or {}, units)]
 
 
 def of_view(viewed: Viewed, units: Units) -> list[Chart]:

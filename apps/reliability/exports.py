@@ -1,14 +1,17 @@
 """An analysis as a file: JSON as the API gives it, or sheets in the data's own unit."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from operator import itemgetter
+from typing import Any
 
 from django.http import Http404, HttpResponse
 
 from apps.core.downloads import download, table_download
 from apps.core.tables.writing import Export
+from apps.reliability.engine.results import AnalysisResult
 from apps.reliability.models import Dataset
-from apps.reliability.tables import NO_BOUND, Estimate, Result, estimate_rows, in_rank_order
+from apps.reliability.tables import NO_BOUND, Estimate, estimate_rows, in_rank_order
 from apps.reliability.units import UNNAMED, Units
 
 FORMATS = ("csv", "xlsx", "json")
@@ -60,9 +63,10 @@ def results_download(dataset: Dataset, file_format: str) -> HttpResponse:
     return table_download(name, file_format, sheets(analysis.result, Units(dataset.unit or UNNAMED)))
 
 
-def sheets(result: Result, units: Units) -> list[Export]:
+def sheets(result: AnalysisResult, units: Units) -> list[Export]:
     """The first, which is all that a CSV file holds, has every figure but the series."""
     models, series = in_rank_order(result["models"]), result["trend_series"]
+    assert series
     return [
         Export(
             "Results",
@@ -75,7 +79,7 @@ def sheets(result: Result, units: Units) -> list[Export]:
         Export(
             "Track record",
             list(_TRACK.values()),
-            [[row[key] for key in _TRACK] for row in result["track_record"] or []],
+            map(itemgetter(*_TRACK), result["track_record"] or []),
         ),
         Export(
             "Trend",
@@ -90,43 +94,44 @@ def sheets(result: Result, units: Units) -> list[Export]:
     ]
 
 
-def _figures(result: Result, units: Units) -> Iterator[list[object]]:
+def _figures(result: AnalysisResult, units: Units) -> Iterator[list[object]]:
     yield ["Data", "Failures", "failures", result["data"]["failures"]]
     yield ["Data", "Analysed from", units.name, result["range"]["start"]]
     yield ["Data", "Analysed until", units.name, result["range"]["end"]]
     yield ["Data", "Laplace factor", None, result["trend"]["laplace"]]
     yield ["Data", "Trend", None, result["trend"]["verdict"]]
-    yield from (["Data", "Warning", None, warning] for warning in result["warnings"])
+    for warning in result["warnings"]:
+        yield ["Data", "Warning", None, warning]
     if result["forecast"]:
         yield from (["SRel forecast", *row] for row in _forecast(result, units))
-    entries = in_rank_order(result["models"])
+    entries: list[Mapping[str, Any]] = [*in_rank_order(result["models"])]
     if result["combination"]:
-        entries.append(result["combination"] | {"title": "Combination"})
+        entries.append({**result["combination"], "title": "Combination"})
     for entry in entries:
         yield from ([entry["title"], *row] for row in _model(entry, result, units))
     for error in ("absolute", "relative"):
         line = result["least_squares"][error]
         for name in ("reason",) if line["reason"] else ("lambda0", "nu0", "intensity"):
-            yield [f"Least squares, {error} error", name, None, line[name]]
+            yield [f"Least squares, {error} error", name, None, line.get(name)]
 
 
-def _forecast(result: Result, units: Units) -> Iterator[list[object]]:
+def _forecast(result: AnalysisResult, units: Units) -> Iterator[list[object]]:
     ahead, objective = result["forecast"], result["objective"]
+    assert ahead and result["present"]
     yield ["Horizon", units.name, ahead["horizon"]]
     yield _bounds(Estimate("Failures within the horizon", "failures", ahead))
     yield _bounds(Estimate("Present intensity", units.rate_name, result["present"]["intensity"]))
     if objective:
         yield ["Objective", units.rate_name, objective["intensity"]]
         yield ["Probability that the objective is met", None, objective["probability_met"]]
-        for label, unit, key in (
-            ("Testing still needed", units.name, "further_time"),
-            ("Failures still to find", "failures", "further_failures"),
+        for label, unit, found in (
+            ("Testing still needed", units.name, objective["further_time"]),
+            ("Failures still to find", "failures", objective["further_failures"]),
         ):
-            found = objective[key]
             yield _bounds(Estimate(label, unit, found)) if found else [label, unit, "The record cannot tell"]
 
 
-def _model(entry: Result, result: Result, units: Units) -> Iterator[list[object]]:
+def _model(entry: Mapping[str, Any], result: AnalysisResult, units: Units) -> Iterator[list[object]]:
     yield from ([label, None, value] for label, value in _fit(entry).items() if value is not None)
     yield from ([f"Parameter {name}", None, value] for name, value in entry.get("parameters", {}).items())
     yield from ([f"Weight of {name}", None, value] for name, value in entry.get("weights", {}).items())
@@ -144,7 +149,7 @@ def _bounds(estimate: Estimate) -> list[object]:
     return [estimate.label, estimate.unit, value, low, median, high, estimate.figures.get("unbounded")]
 
 
-def _fit(entry: Result) -> dict[str, object]:
+def _fit(entry: Mapping[str, Any]) -> dict[str, object]:
     figures = {}
     for path, label in _FIT.items():
         first, _, second = path.partition(".")

@@ -2,9 +2,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from django.core.validators import MaxValueValidator
 from django.db import models
 from django.db.models.deletion import Collector
 from django.urls import reverse
+from django.utils import timezone
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
@@ -15,9 +17,12 @@ from apps.projects.models import Component, Phase, Project, Release, Role, Scope
 from apps.reliability.engine import ENGINE_VERSION
 from apps.reliability.engine.data import FailureData
 from apps.reliability.engine.outlook import Outlook
+from apps.reliability.engine.results import AnalysisResult
 from apps.reliability.engine.settings import Settings
 from apps.reliability.live.refreshes import unfinished_refreshes
 from apps.reliability.units import Units
+
+MAX_POOLED_RELEASES = 100
 
 
 def on_release_deleted(collector: Collector, field: Any, datasets: Any, using: str) -> None:
@@ -41,6 +46,9 @@ class Dataset(Scoped):
     started_at = models.DateTimeField(null=True, blank=True, help_text="Time zero, where the data had dates.")
     objective = models.FloatField(null=True, blank=True, help_text="Failures for each unit of the data.")
     options = models.JSONField(default=dict, help_text="The engine's settings, where not its defaults.")
+    data_changed_at = models.DateTimeField(
+        default=timezone.now, editable=False, help_text="When its rows were last entered, unless it is live."
+    )
     revision = models.PositiveIntegerField(
         default=1, help_text="Rises with each change that needs a new analysis."
     )
@@ -130,7 +138,20 @@ class LiveDataset(Dataset):
     every_occurrence = models.BooleanField(
         "count every occurrence",
         default=False,
-        help_text="Otherwise a fault counts once, however often it makes the software fail.",
+        help_text="Otherwise a fault that has been fixed counts once, however often it failed before that.",
+    )
+    with_unassigned = models.BooleanField(
+        "count defects that name no release",
+        default=False,
+        help_text="From this release's first day on. Left out, many of them keep it from passing.",
+    )
+    pooled_releases = models.PositiveSmallIntegerField(
+        "earlier releases to pool",
+        default=0,
+        blank=True,
+        validators=[MaxValueValidator(MAX_POOLED_RELEASES)],
+        help_text="Adds the testing and failures of so many releases before this one. It suits small, frequent "
+        "releases of much the same software.",
     )
     clock = models.CharField(max_length=20, choices=Clock, default=Clock.AUTOMATIC)
     exposure_unit = models.CharField(
@@ -154,6 +175,7 @@ class LiveDataset(Dataset):
     clock_in_use = models.CharField(max_length=20, choices=Clock, default=Clock.EXPOSURE, editable=False)
     stored_timeline = models.JSONField(null=True, editable=False, help_text="Timeline.to_json()")
     left_out = models.JSONField(default=dict, editable=False, help_text="Counts by reason.")
+    stored_recency = models.JSONField(null=True, editable=False, help_text="Recency.to_json()")
     read_at = models.DateTimeField(null=True, editable=False, help_text="When the logs were last read.")
 
     class Meta:
@@ -189,6 +211,7 @@ class LiveDataset(Dataset):
         return ":".join(map(str, (project_id, release_id or "all", *levels)))
 
     def clean(self) -> None:
+        self.pooled_releases = self.pooled_releases or 0
         self.levels = sorted(set(self.levels or []))
         self.exposure_unit = tidy_unit(self.exposure_unit).lower()[:40]
         check_date_order(self, "starts_on", "ends_on")
@@ -203,7 +226,7 @@ class Analysis(Scoped):
     revision = models.PositiveIntegerField()
     engine_version = models.CharField(max_length=20)
     stored_data = models.JSONField()
-    result: "models.JSONField[Any, dict[str, Any]]" = models.JSONField()
+    result: "models.JSONField[Any, AnalysisResult]" = models.JSONField()
     stored_outlook = models.JSONField(null=True)
     curves = models.JSONField(null=True)
     created_at = models.DateTimeField(auto_now_add=True)

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.db import transaction
+from django.utils import timezone
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
@@ -52,9 +53,11 @@ def change_dataset(
         )
     for name in changed:
         setattr(current, name, changes[name])
+    if "stored_data" in changed:
+        current.data_changed_at = timezone.now()
     current.engine_settings()
     current.revision += bool(changed & _ANALYSED_FIELDS)
-    current.save(update_fields=[*changed, "revision"])
+    current.save(update_fields=[*changed, "revision", "data_changed_at"])
     if changed & _ANALYSED_FIELDS:
         request_analysis(current, user)
     announce(Dataset, current.project_id)

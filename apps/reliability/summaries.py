@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from django.db.models import F, OuterRef, QuerySet, Subquery
 
 from apps.reliability.answer import Answer, analysed_length, answer, is_empty, trend_label
+from apps.reliability.doubts import Doubt, doubt_about
 from apps.reliability.live.refreshes import unfinished_refreshes
 from apps.reliability.models import Analysis, Dataset
 from apps.reliability.units import Units
@@ -14,6 +15,7 @@ from apps.reliability.units import Units
 class Summary:
     dataset: Dataset
     stale: bool = False
+    doubt: Doubt | None = None
     answer: Answer | None = None
     failures: int | None = None
     length: str = ""
@@ -24,8 +26,8 @@ def summarise(datasets: QuerySet[Dataset]) -> list[Summary]:
     """In three queries, and without loading any failure data."""
     latest = Analysis.objects.filter(dataset=OuterRef("pk")).values("pk")[:1]
     rows = list(
-        datasets.select_related("project", "release")
-        .defer("stored_data", "severities")
+        datasets.select_related("project", "release", "live")
+        .defer("stored_data", "severities", "live__stored_data", "live__severities")
         .annotate(latest=Subquery(latest), late=F("live__left_out__after_clock"))
     )
     analyses = Analysis.objects.only("revision", "result").in_bulk([row.latest for row in rows if row.latest])
@@ -45,6 +47,7 @@ def _summary(dataset: Dataset, analysis: Analysis | None, *, behind: bool) -> Su
     return Summary(
         dataset,
         stale=stale,
+        doubt=doubt_about(dataset, analysis.result) if dataset.objective else None,
         answer=answer(analysis.result, units),
         failures=data["failures"],
         length=units.duration(analysed_length(analysis.result)),

@@ -1,14 +1,14 @@
 """An analysis's figures as labelled rows, for its pages and its exports alike."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from apps.core.formatting import counted, percent, significant
 from apps.reliability.engine.models import MODELS
+from apps.reliability.engine.results import AnalysisResult, Combination, ModelEstimates, ModelResult
 from apps.reliability.units import Units, span
 
-Result = dict[str, Any]
 NO_BOUND = "No upper bound"
 
 
@@ -18,7 +18,7 @@ class Estimate:
 
     label: str
     unit: str
-    figures: dict[str, Any]
+    figures: Mapping[str, Any]
     factor: float = 1
 
     def scaled(self, name: str) -> float | None:
@@ -38,12 +38,13 @@ class Estimate:
         )
 
 
-def estimate_rows(estimates: Result | None, result: Result, units: Units) -> list[Estimate]:
+def estimate_rows(estimates: ModelEstimates | None, result: AnalysisResult, units: Units) -> list[Estimate]:
     return list(_estimates(estimates, result, units)) if estimates else []
 
 
-def _estimates(found: Result, result: Result, units: Units) -> Iterator[Estimate]:
+def _estimates(found: ModelEstimates, result: AnalysisResult, units: Units) -> Iterator[Estimate]:
     time, settings = 1 / units.factor, result["settings"]
+    assert result["forecast"]
     horizon, mission = units.duration(result["forecast"]["horizon"]), units.duration(settings["mission"])
     yield Estimate("Present intensity", units.rate_name, found["intensity"], units.factor)
     yield Estimate("Mean time to failure", units.name, found["mttf"], time)
@@ -59,33 +60,33 @@ def _estimates(found: Result, result: Result, units: Units) -> Iterator[Estimate
         yield Estimate(f"Time to {counted(number, 'more failure')}", units.name, figures, time)
 
 
-def in_rank_order(entries: list[Result]) -> list[Result]:
+def in_rank_order(entries: list[ModelResult]) -> list[ModelResult]:
     """Where the record is too short for a ranking, by AIC."""
     return sorted(
         entries, key=lambda entry: (entry["rank"] or len(MODELS) + 1, entry["aic"] is None, entry["aic"] or 0)
     )
 
 
-def model_rows(result: Result, units: Units) -> list[Result]:
+def model_rows(result: AnalysisResult, units: Units) -> list[dict[str, Any]]:
     rows = []
     for entry in in_rank_order(result["models"]):
         shown = {row.label: row for row in estimate_rows(entry["estimates"], result, units)}
-        rows.append(entry | {"rate": shown.get("Present intensity"), "total": shown.get("Failures in all")})
+        rows.append({**entry, "rate": shown.get("Present intensity"), "total": shown.get("Failures in all")})
     return rows
 
 
-def least_squares_rows(result: Result, units: Units) -> list[Result]:
+def least_squares_rows(result: AnalysisResult, units: Units) -> list[dict[str, Any]]:
     rows = []
     for error in ("absolute", "relative"):
         line = result["least_squares"][error]
-        rates = {name: line[name] and line[name] * units.factor for name in ("lambda0", "intensity")}
-        rows.append(line | rates | {"label": f"By {error} error"})
+        rates = {name: (rate := line[name]) and rate * units.factor for name in ("lambda0", "intensity")}
+        rows.append({**line, **rates, "label": f"By {error} error"})
     return rows
 
 
-def combination(result: Result, units: Units) -> Result:
-    combined: Result = result["combination"]
-    return combined | {
+def combination(combined: Combination, result: AnalysisResult, units: Units) -> dict[str, Any]:
+    return {
+        **combined,
         "members": [f"{MODELS[name].title} {percent(share)}" for name, share in combined["weights"].items()],
         "left_out": [(MODELS[name].title, reason) for name, reason in combined["left_out"].items()],
         "rows": estimate_rows(combined["estimates"], result, units),

@@ -1,5 +1,6 @@
 """Exposure in words. The engine needs no unit; people would sooner read 3 an hour than 0.000833 a second."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,14 +40,14 @@ class Units:
         number = significant(intensity * self.factor)
         return f"1 failure per {self.singular}" if number == "1" else f"{number} {self.rate_name}"
 
-    def duration_range(self, interval: dict[str, Any]) -> str:
+    def duration_range(self, interval: Mapping[str, Any]) -> str:
         return span(interval, 1 / self.factor, self.name)
 
-    def rate_range(self, interval: dict[str, Any]) -> str:
+    def rate_range(self, interval: Mapping[str, Any]) -> str:
         return span(interval, self.factor, f"per {self.singular}")
 
 
-def span(interval: dict[str, Any], factor: float = 1, unit: str = "") -> str:
+def span(interval: Mapping[str, Any], factor: float = 1, unit: str = "") -> str:
     """An interval from the engine, in words."""
     if interval["low"] is None:
         return "no upper bound"

@@ -25,6 +25,12 @@ def _share() -> serializers.FloatField:
 
 class TestRunSerializer(ScopedModelSerializer[TestRun]):
     pass_rate, line_coverage, branch_coverage = _share(), _share(), _share()
+    on_clock = serializers.BooleanField(
+        source="is_on_clock", read_only=True, help_text="Whether it counts as testing of its release."
+    )
+    declare_ci_time = serializers.BooleanField(
+        write_only=True, required=False, help_text="Send `true` if the run's reports are of system tests."
+    )
 
     class Meta:
         model = TestRun
@@ -35,6 +41,8 @@ class TestRunSerializer(ScopedModelSerializer[TestRun]):
             "line_coverage",
             "branch_coverage",
             "created_at",
+            "on_clock",
+            "declare_ci_time",
         ]
         extra_kwargs = {"ran_on": {"required": False, "help_text": "By default, today."}}
 
@@ -45,7 +53,8 @@ class TestRunSerializer(ScopedModelSerializer[TestRun]):
 
     def store(self, instance: TestRun) -> None:
         instance.clean()  # tidies the unit
-        services.save_run(instance, signed_in(self.context["request"]))
+        declared = self.validated_data.get("declare_ci_time", False)
+        services.edit_run(instance, signed_in(self.context["request"]), declare_ci_time=declared)
 
 
 class NameField(serializers.SlugRelatedField[Any]):
@@ -83,7 +92,9 @@ class ReportsSerializer(ScopedSerializer):
         required=False, validators=[plausible_date], help_text="By default, the report's date or else today."
     )
     as_exposure = serializers.BooleanField(
-        default=True, help_text="Whether the tests' time counts as exposure."
+        default=True,
+        help_text="Whether the tests' time is kept as the run's exposure. It moves the release's clock only if "
+        "`true` is sent, which declares these to be system tests, or if the project counts all CI time.",
     )
 
 
@@ -113,7 +124,7 @@ class RunSummarySerializer(serializers.Serializer[Any]):
 class TestRunViewSet(ProjectViewSet[TestRun]):
     """Test runs and periods of use in the field."""
 
-    queryset = TestRun.objects.all()
+    queryset = TestRun.objects.select_related("project")
     serializer_class = TestRunSerializer
     filterset_class = TestRunFilter
 
@@ -128,6 +139,8 @@ class TestRunViewSet(ProjectViewSet[TestRun]):
         sent.is_valid(raise_exception=True)
         values = dict(sent.validated_data)
         files, as_exposure = values.pop("file"), values.pop("as_exposure")
+        if not request.POST.get("as_exposure"):
+            as_exposure = None
         posted = post_reports(
             TestRun(project=self.project, **values), files, self.user, as_exposure=as_exposure
         )

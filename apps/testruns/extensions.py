@@ -6,6 +6,7 @@ from apps.core.registry import Section, add_link, panel
 from apps.defects.models import Defect
 from apps.projects.models import Project, Release
 from apps.testruns import overview, queries
+from apps.testruns.suites import latest_results
 
 add_link(Section.WORK, "Test runs", "testruns:runs", 30)
 
@@ -16,9 +17,9 @@ _MOST_RUNS_SHOWN = 20
 def release_testing(request: HttpRequest, project: Project, release: Release) -> dict[str, Any]:
     return {
         "sentences": overview.sentences(release.test_runs.all()),
-        "passed": queries.pass_rate(release),
+        "suites": latest_results(release),
         "measured": queries.latest_coverage(release),
-        "pace": None if release.released_on else queries.recent_pace(release),
+        "pace": None if release.ended_on else queries.recent_pace(release),
     }
 
 

@@ -11,10 +11,18 @@ from apps.testruns.models import TestRun
 from apps.testruns.reports import MOST_BYTES, MOST_FILES
 
 
+def system_tests_field() -> forms.BooleanField:
+    return forms.BooleanField(
+        label="These reports are of system tests",
+        required=False,
+        help_text="Their time then counts as testing of the release. Leave this off for unit tests.",
+    )
+
+
 class TestRunForm(ScopedModelForm[TestRun]):
     GROUPS = {
         "When and what": ("ran_on", "ended_on", "release", "kind", "name", "operation", "component"),
-        "How much": ("exposure", "unit", "effort_hours"),
+        "How much": ("exposure", "unit", "effort_hours", "declare_ci_time"),
         "Results": ("cases_run", "cases_passed", "cases_skipped", "failures", "downtime_hours"),
     }
     RARELY_TYPED = ("lines_covered", "lines_total", "branches_covered", "branches_total", "build")
@@ -28,8 +36,16 @@ class TestRunForm(ScopedModelForm[TestRun]):
         ]
         widgets = {name: forms.TextInput({"list": f"known-{name}"}) for name in ("unit", "operation")}
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.undeclared_exposure is not None and not self.project.ci_time_counts:
+            self.fields["declare_ci_time"] = system_tests_field()
+
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
-        return [(legend, [self[name] for name in names]) for legend, names in self.GROUPS.items()]
+        return [
+            (legend, [self[name] for name in names if name in self.fields])
+            for legend, names in self.GROUPS.items()
+        ]
 
     def rare_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self.RARELY_TYPED]
@@ -60,7 +76,7 @@ class ReportsForm(ScopedModelForm[TestRun]):
         label="Reports",
         help_text=f"JUnit XML, Cobertura XML or lcov: up to {MOST_FILES} files and {MOST_BYTES // 2**20} MB.",
     )
-    as_exposure = forms.BooleanField(label="Count the tests' time as exposure", initial=True, required=False)
+    as_exposure = system_tests_field()
     field_order = ["file"]
 
     class Meta:

@@ -1,3 +1,4 @@
+from copy import copy
 from datetime import date, timedelta
 from typing import Any
 
@@ -98,6 +99,11 @@ class TestRun(Scoped, Tallies):
     unit = models.CharField(
         max_length=40, default=HOURS, help_text="Hours, minutes, seconds, or your own, such as transactions."
     )
+    undeclared_exposure = models.FloatField(
+        null=True,
+        editable=False,
+        help_text="The part of the exposure that came with CI reports which nobody declared to be system tests.",
+    )
     effort_hours = amount_field("effort (hours)", "Everyone's time, added up.")
     downtime_hours = amount_field("downtime (hours)", "Time out of service through failures.")
     failures = count_field("How often the software failed, repeats included.")
@@ -123,6 +129,23 @@ class TestRun(Scoped, Tallies):
     def common_exposure(self) -> tuple[float, str] | None:
         """The exposure in hours, or in its natural unit."""
         return None if self.exposure is None else in_common_unit(self.exposure, self.unit)
+
+    def as_on_clock(self, ci_time_counts: bool) -> "TestRun | None":
+        """The run with only the exposure that moves a release's clock, or None if it is off the clock.
+        A run whose exposure was simply not entered is testing all the same."""
+        if ci_time_counts or self.undeclared_exposure is None:
+            return (
+                None
+                if self.exposure == 0 or (self.lines_total and self.exposure is None and not self.cases_run)
+                else self
+            )
+        declared = copy(self)
+        declared.exposure = round((self.exposure or 0) - self.undeclared_exposure, 6)
+        return declared if declared.exposure > 0 else None
+
+    @property
+    def is_on_clock(self) -> bool:
+        return self.as_on_clock(self.project.ci_time_counts) is not None
 
     def exposure_in(self, common_unit: str) -> float:
         """What it adds to a clock of that unit."""

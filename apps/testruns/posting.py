@@ -28,9 +28,17 @@ class Posted:
 
 
 def post_reports(
-    draft: TestRun, files: Sequence[UploadedFile[bytes]], user: User | None, *, as_exposure: bool = True
+    draft: TestRun,
+    files: Sequence[UploadedFile[bytes]],
+    user: User | None,
+    *,
+    as_exposure: bool | None = None,
 ) -> Posted:
-    """`draft` is the run to make if the reports belong to none yet. Its date may be left to the reports."""
+    """`draft` is the run to make if the reports belong to none yet. Its date may be left to the reports.
+
+    The tests' time is kept unless `as_exposure` is False, and is declared to be testing only if it is True."""
+    if as_exposure is None and draft.kind == TestRun.Kind.FIELD:
+        as_exposure = True
     check_sizes([file.size or 0 for file in files])
     read = [_read(file, draft.project) for file in files]
     reports = list({report.digest: report for report, _ in read}.values())
@@ -99,7 +107,7 @@ def _digests_in(run: TestRun) -> set[str]:
     return set(run.reports.values_list("digest", flat=True))
 
 
-def _add(run: TestRun, report: Report, *, as_exposure: bool) -> None:
+def _add(run: TestRun, report: Report, *, as_exposure: bool | None) -> None:
     report.run = run
     counts = {name: getattr(report, name) for name in _TALLIES}
     if report.cases_run is not None:
@@ -110,8 +118,12 @@ def _add(run: TestRun, report: Report, *, as_exposure: bool) -> None:
             if getattr(run, name) > LARGEST_COUNT:
                 raise InputError(f"A run can count {LARGEST_COUNT:,} {name.replace('_', ' ')} at most.")
     hours_in_unit, unit = in_common_unit(1, run.unit)
-    if as_exposure and report.seconds is not None and unit == HOURS:
+    if as_exposure is False:
+        run.exposure = run.exposure or 0
+        return
+    amount = 0.0
+    if report.seconds is not None and unit == HOURS:
         amount = report.seconds * in_common_unit(1, "seconds")[0] / hours_in_unit
         run.exposure = round((run.exposure or 0) + amount, 6)
-    elif not as_exposure:
-        run.exposure = run.exposure or 0
+    if as_exposure is None and report.cases_run is not None:
+        run.undeclared_exposure = round((run.undeclared_exposure or 0) + amount, 6)

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from django.db.models import Max, Min, Q, QuerySet, Sum
+from django.db.models import F, Max, Min, Q, QuerySet, Sum
+from django.db.models.expressions import CombinedExpression
 from django.db.models.functions import Coalesce
 
-from apps.projects.models import Release
+from apps.projects.models import Project, Release
 from apps.testruns.exposure import HOURS, in_common_unit, totals_by_unit
 from apps.testruns.models import TestRun
 
@@ -26,9 +27,16 @@ def exposure_by_unit(runs: QuerySet[TestRun]) -> dict[str, float]:
     return totals_by_unit(rows)
 
 
-def merged_by_day(runs: QuerySet[TestRun]) -> list[TestRun]:
+def clock_exposure(project: Project) -> F | CombinedExpression:
+    """What `TestRun.as_on_clock` keeps of a run's exposure, for queries."""
+    return F("exposure") if project.ci_time_counts else F("exposure") - Coalesce("undeclared_exposure", 0.0)
+
+
+def merged_by_day(
+    runs: QuerySet[TestRun], exposure: F | CombinedExpression | str = "exposure"
+) -> list[TestRun]:
     """Unsaved runs that hold only dates and exposure, as CI may post hundreds a day."""
-    rows = runs.order_by().values("ran_on", "ended_on", "unit").annotate(total=Sum("exposure"))
+    rows = runs.order_by().values("ran_on", "ended_on", "unit").annotate(total=Sum(exposure))
     return [
         TestRun(ran_on=row["ran_on"], ended_on=row["ended_on"], unit=row["unit"], exposure=row["total"])
         for row in rows
@@ -111,7 +119,9 @@ def recent_pace(release: Release, unit: str = HOURS) -> Pace | None:
     runs, today = testing(release.test_runs.all()), release.project.today()
     window = today - timedelta(PACE_DAYS)
     lately = Q(ran_on__gte=window) | Q(ended_on__gte=window)
-    days = daily_exposure(merged_by_day(runs.filter(lately)), common)
+    on_clock = clock_exposure(release.project)
+    runs = runs.alias(on_clock=on_clock).filter(on_clock__gt=0)
+    days = daily_exposure(merged_by_day(runs.filter(lately), on_clock), common)
     if not days:
         return None
     began = window if exposure_by_unit(runs.exclude(lately)).get(common) else min(days)

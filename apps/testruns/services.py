@@ -25,6 +25,18 @@ def save_run(run: TestRun, user: User | None) -> None:
     save_row(run)
 
 
+def edit_run(run: TestRun, user: User | None, *, declare_ci_time: bool = False) -> None:
+    """Correcting a CI run's exposure, or changing its unit, does not declare it to be testing."""
+    if declare_ci_time:
+        run.undeclared_exposure = None
+    elif run.undeclared_exposure is not None:
+        stored = TestRun.objects.get(pk=run.pk).exposure
+        run.undeclared_exposure = (run.exposure or 0) * (
+            min(1, run.undeclared_exposure / stored) if stored else 1
+        )
+    save_run(run, user)
+
+
 @transaction.atomic
 def delete_run(run: TestRun) -> None:
     _own_occurrences(run.linked_failures.all()).delete()

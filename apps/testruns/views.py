@@ -89,9 +89,10 @@ class RunEditView(ProjectEditView):
         return {**like_last, "ran_on": self.project.today(), **asked}
 
     def store(self, instance: TestRun) -> None:
-        services.save_run(instance, self.user)
+        services.edit_run(instance, self.user, declare_ci_time=self.declared)
 
     def save(self, form: TestRunForm) -> str:
+        self.declared = form.cleaned_data.get("declare_ci_time", False)
         url = super().save(form)
         return self.url("testruns:add") if "another" in self.request.POST else url
 
@@ -153,7 +154,7 @@ class ReportsView(ProjectFormView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         path = reverse("api:testrun-reports", args=[self.project.slug])
-        under_test = self.project.releases.filter(released_on=None).last()
+        under_test = self.project.releases.under_way().last()
         release = shlex.quote(under_test.name) if under_test else None
         return super().get_context_data(
             api_url=self.request.build_absolute_uri(path), release=release, **kwargs
@@ -161,7 +162,9 @@ class ReportsView(ProjectFormView):
 
     def save(self, form: ReportsForm) -> str:
         values = form.cleaned_data
-        posted = post_reports(form.instance, values["file"], self.user, as_exposure=values["as_exposure"])
+        posted = post_reports(
+            form.instance, values["file"], self.user, as_exposure=values["as_exposure"] or None
+        )
         if posted.added:
             messages.success(self.request, f"Added {counted(posted.added, 'report')}.")
         if posted.duplicates:

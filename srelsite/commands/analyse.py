@@ -10,8 +10,9 @@ from typing import Any
 from apps.core.errors import InputError
 from apps.core.formatting import MISSING, counted, significant
 from apps.core.tables.reading import read_file
-from apps.reliability.answer import TREND_LABELS, analysed_length, answer, track_record_sentence
+from apps.reliability.answer import analysed_length, answer, track_record_sentence, trend_label
 from apps.reliability.engine.analysis import analyse
+from apps.reliability.engine.results import AnalysisResult
 from apps.reliability.engine.selection import check_choice
 from apps.reliability.engine.settings import Settings
 from apps.reliability.engine.transforms import View
@@ -124,11 +125,11 @@ def _listed(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(",") if name.strip())
 
 
-def _as_text(result: dict[str, Any], units: Units) -> str:
+def _as_text(result: AnalysisResult, units: Units) -> str:
     data, trend = result["data"], result["trend"]
     lines = [
         f"{counted(data['failures'], 'failure')} in {units.duration(analysed_length(result))}. "
-        f"Trend: {TREND_LABELS[trend['verdict']].lower()} (Laplace factor {significant(trend['laplace'])})."
+        f"Trend: {trend_label(result).lower()} (Laplace factor {significant(trend['laplace'])})."
     ]
     if result["settings"]["fit_only"]:
         lines += result["warnings"]

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import time
 from argparse import ArgumentParser, Namespace
 from http.client import HTTPException
@@ -14,6 +15,7 @@ from apps.core.errors import InputError
 
 EXIT_STATUS = {"ready": 0, "not-ready": 1, "insufficient-evidence": 3}
 _MARKS = {"pass": "pass", "fail": "FAIL", "unknown": "NO EVIDENCE", "not-applicable": "n/a"}
+_ISSUES_SHOWN = 20
 _REFUSALS = {
     401: "The server does not know this token, or it has been revoked.",
     404: "There is no such project at this address, or the token's user is not a member of it.",
@@ -52,12 +54,24 @@ def run(arguments: Namespace) -> int:
 
 
 def _in_words(answer: dict[str, Any]) -> str:
+    """A server of an earlier version sends its gates alone."""
     lines = [answer["headline"], *answer["when"]]
-    for gate in answer["gates"]:
+    blockers = answer.get("blockers", [])
+    held = {key for blocker in blockers for key in blocker["gates"]}
+    for gate in (*blockers, *(gate for gate in answer["gates"] if gate["key"] not in held)):
         title = f"{gate['title']} ({gate['requirement']})" if gate["requirement"] else gate["title"]
         waiver = f" Waived: {gate['waiver']}" if gate["waiver"] else ""
-        lines.append(f"  {_MARKS[gate['status']]:<12}{title}: {' '.join((gate['finding'] + waiver).split())}")
-    return "\n".join(lines)
+        lines.append(f"  {_MARKS[gate['status']]:<12}{title}: {gate['finding']}{waiver}")
+    lines += [*answer.get("rests_on", ()), *(caution["text"] for caution in answer.get("cautions", ()))]
+    if issues := answer.get("known_issues"):
+        lines.append(f"Known issues: {len(issues):,}")
+        lines += [
+            f"  #{issue['number']} {issue['title']} ({issue['severity']}): {issue['decision']}"
+            for issue in issues[:_ISSUES_SHOWN]
+        ]
+    return "\n".join(
+        re.sub(r"[\x00-\x1f\x7f]+", " ", line) for line in lines
+    )  # users' text stays on its line
 
 
 class _Project:

@@ -68,7 +68,7 @@
       const ticked = boxes.filter((box) => box.checked).length;
       selectAll.checked = ticked === boxes.length;
       selectAll.indeterminate = ticked > 0 && ticked < boxes.length;
-      selection.querySelector("[data-needs-selection]").disabled = !ticked;
+      for (const button of selection.querySelectorAll("[data-needs-selection]")) button.disabled = !ticked;
     };
     selection.addEventListener("change", update);
     addEventListener("pageshow", update);

@@ -8,7 +8,8 @@
     const checklist = event.target.closest("[data-checklist]");
     if (checklist) {
       const chosen = [...checklist.querySelectorAll("input:checked")].map((box) => box.parentElement.textContent.trim());
-      checklist.querySelector("[data-chosen]").textContent = chosen.join(", ") || "Any";
+      const summary = checklist.querySelector("[data-chosen]");
+      summary.textContent = chosen.join(", ") || summary.dataset.chosen;
     }
   });
 

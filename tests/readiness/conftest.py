@@ -3,9 +3,11 @@ from datetime import UTC, datetime, time
 import pytest
 
 from apps.planning.models import Demonstration
+from apps.reliability.engine.settings import Settings
 from tests.defects.factories import make_defect
 from tests.planning.conftest import committed, estimated, today  # noqa: F401
 from tests.planning.factories import make_objective, make_release
+from tests.readiness.teams import Team
 from tests.testruns.factories import make_run
 
 
@@ -53,3 +55,15 @@ def demonstrate(project):
         )
 
     return add
+
+
+@pytest.fixture
+def new_team(cast, api, committed, run_jobs, monkeypatch):  # noqa: F811
+    """The verdict rests on the forecast alone, so of the growth models beside it only one is fitted."""
+    monkeypatch.setattr(Settings, "model_names", ["goel-okumoto"])
+    return lambda seed=0: Team(cast.project, api(cast.manager), committed, run_jobs, seed)
+
+
+@pytest.fixture
+def team(new_team):
+    return new_team()

@@ -1,4 +1,5 @@
-from apps.readiness.report import blocking, report_on
+from apps.readiness.blockers import blocking
+from apps.readiness.report import report_on
 from apps.readiness.signing import sign_off
 from tests.projects.samples import PRIVATE_TEXT
 

@@ -1,6 +1,6 @@
 """Tags and filters that every template has without loading them."""
 
-from datetime import date
+from datetime import date, datetime
 from functools import lru_cache
 from itertools import groupby
 from typing import Any
@@ -43,6 +43,16 @@ def chance(probability: Any) -> str:
 def iso_date(text: str | None) -> date | None:
     """For a date in stored JSON."""
     return date.fromisoformat(text) if text else None
+
+
+@register.filter
+def iso_moment(text: str | None) -> datetime | None:
+    return datetime.fromisoformat(text) if text else None
+
+
+@register.filter
+def query_of(url: str) -> str:
+    return url.partition("?")[2]
 
 
 @register.simple_tag

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django.http import HttpResponse
@@ -5,27 +6,34 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.fields import empty
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.accounts.models import signed_in
 from apps.defects import bulk, exports, history, services
 from apps.defects.api.fields import LARGEST_ID, IdOrNameField
+from apps.defects.fields import LONGEST_TITLE, Kind, of_kind
 from apps.defects.filters import DefectFilter
 from apps.defects.models import Defect
-from apps.defects.models.defect import LONGEST_TITLE
 from apps.defects.search import similar_defects
 from apps.defects.sorting import ORDERS, in_order
 from apps.projects.access import require
 from apps.projects.models import Role
 from apps.projects.scoped_api import ProjectViewSet, ScopedModelSerializer, UsernameField
 
-NAMED = ("severity", "type", "cause", "component", "release", "phase_injected", "phase_found")
+NAMED = of_kind(Kind.ROW)
 
 
 class NamesSerializer(serializers.Serializer[Defect]):
     def get_fields(self) -> dict[str, Any]:
-        return {name: serializers.CharField(allow_null=True) for name in NAMED}
+        fields: dict[str, Any] = {name: serializers.CharField(allow_null=True) for name in NAMED}
+        return fields | {name: serializers.StringRelatedField(many=True) for name in history.LISTS}
+
+
+def _list_if_sent(field: serializers.ManyRelatedField, data: Any) -> Any:
+    """A form that leaves a list out would otherwise empty it."""
+    return serializers.ManyRelatedField.get_value(field, data) if field.field_name in data else empty
 
 
 class DefectSerializer(ScopedModelSerializer[Defect]):
@@ -54,12 +62,18 @@ class DefectSerializer(ScopedModelSerializer[Defect]):
         ]
         extra_kwargs = {"found_at": {"help_text": "Now if left out; null if unknown."}}
 
+    def get_fields(self) -> dict[str, Any]:
+        fields = super().get_fields()
+        for name in fields.keys() & set(history.LISTS):
+            fields[name].get_value = partial(_list_if_sent, fields[name])
+        return fields
+
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         return attrs  # the services apply the rules, to the row as it stands under their lock
 
     def create(self, validated_data: dict[str, Any]) -> Defect:
         validated_data.pop("version", None)
-        defect = Defect(project=self.context["project"], **validated_data)
+        defect = services.fill(Defect(project=self.context["project"]), validated_data)
         unknown = validated_data.get("found_at", "left out") is None
         return services.create_defect(defect, signed_in(self.context["request"]), keep_unknown_dates=unknown)
 
@@ -137,7 +151,9 @@ class DefectViewSet(ProjectViewSet[Defect]):
         return in_order(defects, order.validated_data["sort"])
 
     def paginate_queryset(self, queryset: Any) -> Any:
-        return super().paginate_queryset(queryset.prefetch_related(*NAMED, "assignee", "reporter"))
+        return super().paginate_queryset(
+            queryset.prefetch_related(*of_kind(Kind.ROW, Kind.ROWS, Kind.PERSON))
+        )
 
     def handle_exception(self, exc: Exception) -> Response:
         if isinstance(exc, services.ConflictError):

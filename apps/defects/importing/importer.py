@@ -97,7 +97,9 @@ class Importer:
                     writer.write()
                     self._remember(reading.tracker.slug, options)
                     record(outcome := outcome_of(reading, plan, self.zone, dry_run=False))
-            except (IntegrityError, OvertakenError):
+            except (IntegrityError, OvertakenError) as error:
+                if isinstance(error, IntegrityError) and not _is_from_a_race(error):
+                    raise
                 continue  # someone took one of the keys, or deleted a defect, since the plan was made
             return outcome
         raise InputError(
@@ -127,6 +129,13 @@ class Importer:
             "date_order": options.date_order or earlier.date_order,
         }
         saved.save()
+
+
+def _is_from_a_race(error: IntegrityError) -> bool:
+    """Only a key or a reference can be broken by another writer. Any other constraint is SRel's own fault."""
+    cause = error.__cause__
+    code = getattr(cause, "sqlstate", None) or getattr(cause, "sqlite_errorname", None)
+    return code in ("23505", "23503", "SQLITE_CONSTRAINT_UNIQUE", "SQLITE_CONSTRAINT_FOREIGNKEY")
 
 
 def _refuse_faults(reading: Reading) -> None:

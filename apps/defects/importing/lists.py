@@ -4,24 +4,16 @@ from collections import defaultdict
 from typing import Any
 
 from apps.accounts.models import User
-from apps.defects import defaults
+from apps.defects import defaults, history
+from apps.defects.fields import Kind, of_kind
 from apps.defects.importing.reading import vocabulary
 from apps.defects.importing.reading.fields import name_key
 from apps.defects.importing.reading.meanings import PEOPLE, Catalogue
-from apps.defects.models import Cause, DefectType, Severity
-from apps.projects.models import Component, Phase, Project, Release
-from apps.projects.services import DEFAULT_PHASES
-from apps.projects.signals import announce
+from apps.defects.models import Severity
+from apps.projects.models import Phase, Project, Release
+from apps.projects.services import DEFAULT_PHASES, add_releases
 
-MODELS: dict[str, Any] = {
-    "severity": Severity,
-    "type": DefectType,
-    "cause": Cause,
-    "component": Component,
-    "release": Release,
-    "phase_injected": Phase,
-    "phase_found": Phase,
-}
+MODELS: dict[str, Any] = {name: history.FIELDS[name].related_model for name in of_kind(Kind.ROW, Kind.ROWS)}
 RELATIONS = (*MODELS, *PEOPLE)
 
 
@@ -30,9 +22,11 @@ class Lists:
 
     def __init__(self, project: Project) -> None:
         self.project = project
-        self.rows: dict[str, dict[int, Any]] = {
-            name: {row.pk: row for row in model.objects.in_project(project)} for name, model in MODELS.items()
+        rows = {
+            model: {row.pk: row for row in model.objects.in_project(project)}
+            for model in set(MODELS.values())
         }
+        self.rows: dict[str, dict[int, Any]] = {name: rows[model] for name, model in MODELS.items()}
         self.rows |= dict.fromkeys(PEOPLE, User.objects.in_bulk())  # those who have left still hold defects
         self._by_name = {
             name: {name_key(row.username if name in PEOPLE else row.name): row for row in rows.values()}
@@ -54,14 +48,20 @@ class Lists:
         missing = sorted(name for name in names if self.named(field, name) is None)
         if missing and field in MODELS and MODELS[field] is not Phase:
             model = MODELS[field]
-            extras = _severity_scale if model is Severity else lambda name: {}
-            for row in model.objects.bulk_create(
-                model(project=self.project, name=name, **extras(name)) for name in missing
-            ):
-                self._by_name[field][name_key(row.name)] = row
-            if model is Release:  # a new release gets a data set; the other lists matter only through defects
-                announce(Release, self.project.pk)
+            for row in self._add(model, missing):
+                for sharing in (name for name in MODELS if MODELS[name] is model):
+                    self._by_name[sharing][name_key(row.name)] = row
         return {name: getattr(self.named(field, name), "pk", None) for name in names}
+
+    def _add(self, model: Any, names: list[str]) -> list[Any]:
+        if model is Release:
+            return add_releases(self.project, names)
+        extras = _severity_scale if model is Severity else lambda name: {}
+        return list(
+            model.objects.bulk_create(
+                model(project=self.project, name=name, **extras(name)) for name in names
+            )
+        )
 
 
 def catalogue_of_a_new_project() -> Catalogue:

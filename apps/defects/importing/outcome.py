@@ -76,5 +76,5 @@ def details(outcome: dict[str, Any]) -> list[str]:
     if added := [counted(number, *_LISTS[name]) for name, number in outcome["added"].items() if number]:
         sentences.append(f"New to the project: {', '.join(added)}.")
     if outcome["added"].get("release"):
-        sentences.append("A new release is under way until a manager marks it as shipped, under Readiness.")
+        sentences.append("New releases count as under way until a manager says otherwise, under Set-up.")
     return sentences

@@ -1,6 +1,7 @@
 """What an import would add and change. Working this out writes nothing and holds no lock."""
 
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple
 
 from apps.core.tables.writing import was_cut_from
 from apps.defects import history
+from apps.defects.fields import DEFECT_FIELDS, Kind
 from apps.defects.importing.lists import RELATIONS, Lists
 from apps.defects.importing.matching import Stored, match, same_moment, stored_defects, stored_fingerprints
 from apps.defects.importing.reading.fields import Report
@@ -17,12 +19,13 @@ from apps.defects.importing.reading.vocabulary import OPEN_STATUSES
 from apps.defects.models import Defect
 from apps.projects.models import Project
 
-COPIED = (
-    *("title", "description", "status", "resolution", "how_found", "fix_hours", "found_at", "closed_at"),
-    *("external_key", "external_url", *RELATIONS),
+LISTS = history.LISTS
+COPIED = tuple(
+    name for name, declared in DEFECT_FIELDS.items() if declared.kind not in (Kind.DEFECT, Kind.ROWS)
 )
 _COMPARED = (*COPIED, "duplicate_of")
-_copied = attrgetter(*COPIED)
+_STATED = (*COPIED, *LISTS)
+_stated = attrgetter(*_STATED)
 _ROWS_IN_A_QUERY = 900
 _LONGEST_CHAIN = 100
 
@@ -65,10 +68,12 @@ def edits_for(plan: Plan, ids: list[int], lists: Lists) -> dict[int, Edit]:
     columns = [*COPIED, "duplicate_of__number"]
     edits = {}
     for batch in _batches(ids):
+        linked = {name: _linked_ids(name, batch) for name in LISTS}
         for pk, version, *values in (
             Defect.objects.filter(pk__in=batch).order_by().values_list("pk", "version", *columns)
         ):
             report, stored = plan.matched[pk], dict(zip(_COMPARED, values, strict=True))
+            stored |= {name: linked[name].get(pk, set()) for name in LISTS}
             wanted = _wanted(report, stored, plan.originals.get(report.row))
             if changed := {
                 name: value
@@ -82,6 +87,15 @@ def edits_for(plan: Plan, ids: list[int], lists: Lists) -> dict[int, Edit]:
     return edits
 
 
+def _linked_ids(name: str, defects: list[int]) -> dict[int, set[int]]:
+    linked = defaultdict(set)
+    for defect, row in (
+        Defect.objects.filter(pk__in=defects, **{f"{name}__isnull": False}).order_by().values_list("pk", name)
+    ):
+        linked[defect].add(row)
+    return linked
+
+
 def _batches(ids: list[int]) -> Iterator[list[int]]:
     ordered = sorted(ids)
     return (ordered[start : start + _ROWS_IN_A_QUERY] for start in range(0, len(ordered), _ROWS_IN_A_QUERY))
@@ -93,7 +107,9 @@ def _oldest_first(report: Report) -> tuple[float, float]:
 
 def _wanted(report: Report, stored: dict[str, Any], original: int | None) -> dict[str, Any]:
     """What the file says. An empty cell says nothing, so that it wipes nobody's work."""
-    wanted = {name: value for name, value in zip(COPIED, _copied(report), strict=True) if value or value == 0}
+    wanted = {
+        name: value for name, value in zip(_STATED, _stated(report), strict=True) if value or value == 0
+    }
     if report.external_key.isdecimal() and stored["external_key"]:
         del wanted["external_key"]  # Jira's inner id does not replace its key
     if report.whole_title and not (report.description or stored["description"]):
@@ -138,6 +154,8 @@ class _Comparer:
 
     def differs(self, name: str, old: Any, new: Any) -> bool:
         """For unequal values: whether they differ beyond what a trip through a spreadsheet does to a value."""
+        if name in LISTS:
+            return bool(old != {getattr(self._named(name, text), "pk", None) for text in new})
         if name in RELATIONS:
             return old is None or getattr(self._named(name, new), "pk", None) != old
         if not (old and new):
@@ -151,6 +169,10 @@ class _Comparer:
         return True
 
     def words(self, name: str, old: Any, new: Any) -> tuple[str, str]:
+        if name in LISTS:
+            return history.list_in_words(
+                self.lists.rows[name].get(pk, "") for pk in old
+            ), history.list_in_words(new)
         if name in RELATIONS:
             return str(self.lists.rows[name].get(old, "")), str(self._named(name, new) or new)
         return self._in_words(name, old), self._in_words(name, new)

@@ -16,7 +16,17 @@ from apps.defects.models import Defect
 _VALUES_SHOWN = 60
 _SAMPLE_ROWS = 8
 _ROWS_SEARCHED_FOR_EXAMPLES = 200
-_ALWAYS_SHOWN = ("title", "external_key", "issue_type", "status", "found_at", "severity", "component")
+_ALWAYS_SHOWN = (
+    "title",
+    "external_key",
+    "issue_type",
+    "status",
+    "found_at",
+    "severity",
+    "component",
+    "release",
+    "target_release",
+)
 _WORDING = {
     "issue_type": {DEFECT: "A defect", OTHER: "No defect: skip the row"},
     "severity": {OTHER: "No defect: skip the row"},

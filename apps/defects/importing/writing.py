@@ -7,12 +7,14 @@ from operator import attrgetter
 from typing import Any
 
 from django.db import connection
+from django.db.models import ManyToManyField
 from django.utils import timezone
 
 from apps.accounts.models import User
+from apps.defects.fields import Kind, of_kind
 from apps.defects.importing.lists import RELATIONS, Lists
 from apps.defects.importing.models import KeylessRow
-from apps.defects.importing.planning import COPIED, Edit, Plan, edits_for
+from apps.defects.importing.planning import COPIED, LISTS, Edit, Plan, edits_for
 from apps.defects.importing.staging import Stage, column_of, execute, table_of
 from apps.defects.models import Change, Defect
 from apps.projects.models import Project
@@ -20,18 +22,9 @@ from apps.projects.signals import announce
 
 VIA = "import"
 _BITS = {name: 1 << place for place, name in enumerate(COPIED)}
-_PLAIN = ("how_found", "fix_hours", "external_key", "external_url")
-_NEW = (
-    "number",
-    "title",
-    "description",
-    "status",
-    "resolution",
-    "found_at",
-    "closed_at",
-    *_PLAIN,
-    *RELATIONS,
-)
+_MOMENTS = of_kind(Kind.MOMENT)
+_SET_BY_THE_IMPORT = ("id", "project", "number", "version", "created_at", "updated_at")
+_UNSTATED = [field for field in Defect._meta.fields if field.name not in (*COPIED, *_SET_BY_THE_IMPORT)]
 
 
 class OvertakenError(Exception):
@@ -46,23 +39,30 @@ class Writer:
         self.defects = table_of(Defect)
         self.reports = [*plan.new.values(), *plan.matched.values()]
         # A component that the import adds has no id yet, so relations are staged as tokens for their names.
-        names = [
-            (field, name) for field in RELATIONS for name in set(map(attrgetter(field), self.reports)) if name
-        ]
+        names = [(field, name) for field in RELATIONS for name in self._names_given(field) if name]
         self.tokens: dict[str, dict[str, int]] = {field: {} for field in RELATIONS}
         for token, (field, name) in enumerate(names):
             self.tokens[field][name] = token
         self.names = Stage("names", Defect, ["id"], ["token"])
-        self.new = Stage("new", Defect, _NEW)
+        self.new = Stage("new", Defect, ["number", *COPIED])
         self.edits = Stage("edits", Defect, ["id", "version", *COPIED], ["changed"])
         self.changes = Stage("changes", Change, ["defect", "field", "old", "new"])
         self.links = Stage("links", Defect, ["number"], ["original"])
         self.keyless = Stage("keyless", KeylessRow, ["fingerprint", "number"], ["replaces"])
+        self.members = Stage("members", Defect, ["number"], ["token"])
 
     @contextmanager
     def staged(self) -> Iterator[None]:
         with ExitStack() as stack:
-            for stage in (self.names, self.new, self.edits, self.changes, self.links, self.keyless):
+            for stage in (
+                self.names,
+                self.new,
+                self.edits,
+                self.changes,
+                self.links,
+                self.keyless,
+                self.members,
+            ):
                 stack.enter_context(stage.existing())
             self.new.fill(self._new_rows())
             self._stage_edits(self.plan.edits)
@@ -86,20 +86,33 @@ class Writer:
         self._add()
         self._change()
         self._link_duplicates()
+        for name in LISTS:
+            self._replace_list(name)
         self._remember_keyless_rows()
         if self.plan.new or self.plan.edits:
             announce(Defect, self.project.pk)
 
+    def _names_given(self, field: str) -> set[str]:
+        values = set(map(attrgetter(field), self.reports))
+        return set().union(*values) if field in LISTS else values
+
     def _new_rows(self) -> Iterator[list[Any]]:
-        plain, relations = attrgetter(*_PLAIN), attrgetter(*RELATIONS)
-        tokens = list(self.tokens.values())
+        copied = attrgetter(*COPIED)
         for number, report in self.plan.new.items():
-            resolution = report.resolution or ("fixed" if report.status in ("resolved", "closed") else "")
-            yield [
-                *(number, report.shown_title, report.description or report.whole_title),
-                *(report.status or "open", resolution, self.storable(report.found_at)),
-                *(self.storable(report.closed_at), *plain(report), *map(dict.get, tokens, relations(report))),
-            ]
+            values = dict(zip(COPIED, copied(report), strict=True))
+            values["title"], values["description"] = (
+                report.shown_title,
+                report.description or report.whole_title,
+            )
+            values["status"] = report.status or "open"
+            values["resolution"] = report.resolution or (
+                "fixed" if report.status in ("resolved", "closed") else ""
+            )
+            for name in _MOMENTS:
+                values[name] = self.storable(values[name])
+            for name in self.tokens.keys() & values.keys():
+                values[name] = self.tokens[name].get(values[name])
+            yield [number, *values.values()]
 
     def _stage_edits(self, edits: dict[int, Edit]) -> None:
         self.edits.fill(self._edit_row(pk, edit) for pk, edit in edits.items())
@@ -153,10 +166,15 @@ class Writer:
         )
 
     def _add(self) -> None:
+        """A field that no file gives gets its default, as it would from `save`."""
+        given = {"project": self.project.pk, "version": 1, "created_at": self.now, "updated_at": self.now}
+        given |= {field.name: field.get_db_prep_save(field.get_default(), connection) for field in _UNSTATED}
+        given = {name: value for name, value in given.items() if value is not None}
+        columns = [*self.new.columns, *(column_of(Defect, name) for name in given)]
+        values = [*map(self._staged_value, ("number", *COPIED)), *["%s"] * len(given)]
         execute(
-            f"INSERT INTO {self.defects} ({', '.join(self.new.columns)}, project_id, version, created_at, updated_at) "
-            f"SELECT {', '.join(map(self._staged_value, _NEW))}, %s, 1, %s, %s FROM {self.new.name} staged",
-            *(self.project.pk, self.now, self.now),
+            f"INSERT INTO {self.defects} ({', '.join(columns)}) SELECT {', '.join(values)} FROM {self.new.name} staged",
+            *given.values(),
         )
 
     def _change(self) -> None:
@@ -192,6 +210,29 @@ class Writer:
             f"WHERE link.number = {self.defects}.number AND other.project_id = %s AND other.number = link.original) "
             f"WHERE project_id = %s AND number IN (SELECT number FROM {links})",
             *(self.project.pk, self.project.pk),
+        )
+
+    def _replace_list(self, name: str) -> None:
+        """By number, like the duplicates."""
+        plan, field, staged = self.plan, Defect._meta.get_field(name), self.members.name
+        assert isinstance(field, ManyToManyField)
+        lists = {number: getattr(report, name) for number, report in plan.new.items()}
+        lists |= {
+            plan.numbers[plan.matched[pk].row]: edit.values[name]
+            for pk, edit in plan.edits.items()
+            if name in edit.values
+        }
+        execute(f"DELETE FROM {staged}")
+        self.members.fill(
+            [(number, self.tokens[name][text]) for number, texts in lists.items() for text in texts]
+        )
+        table, own, other = field.m2m_db_table(), field.m2m_column_name(), field.m2m_reverse_name()
+        source = f"{staged} staged JOIN {self.defects} defect ON defect.project_id = %s AND defect.number = staged.number"
+        execute(f"DELETE FROM {table} WHERE {own} IN (SELECT defect.id FROM {source})", self.project.pk)
+        execute(
+            f"INSERT INTO {table} ({own}, {other}) SELECT DISTINCT defect.id, named.id FROM {source} "
+            f"JOIN {self.names.name} named ON named.token = staged.token WHERE named.id IS NOT NULL",
+            self.project.pk,
         )
 
     def _remember_keyless_rows(self) -> None:

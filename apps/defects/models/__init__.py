@@ -1,5 +1,6 @@
 from apps.defects.models.activity import Attachment, Change, Comment, Occurrence
 from apps.defects.models.categories import Category, Cause, DefectType, Severity
+from apps.defects.models.decisions import Decision
 from apps.defects.models.defect import Defect, DefectQuerySet, NumberCounter
 
 __all__ = [
@@ -8,6 +9,7 @@ __all__ = [
     "Cause",
     "Change",
     "Comment",
+    "Decision",
     "Defect",
     "DefectQuerySet",
     "DefectType",

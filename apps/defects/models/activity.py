@@ -9,7 +9,8 @@ from django.utils import timezone
 from django.utils.text import Truncator, capfirst
 
 from apps.accounts.models import User
-from apps.defects.models.defect import LONGEST_TEXT, Defect, has_happened
+from apps.defects.fields import LONGEST_TEXT
+from apps.defects.models.defect import Defect, has_happened
 from apps.projects.models import Scoped
 
 
@@ -91,9 +92,11 @@ class Change(Activity):
 
     @property
     def label(self) -> str:
-        names = {field.name: field.verbose_name for field in Defect._meta.fields}
+        names = {
+            field.name: field.verbose_name for field in (*Defect._meta.fields, *Defect._meta.many_to_many)
+        }
         return capfirst(str(names.get(self.field, self.field)))
 
     @property
     def is_removal(self) -> bool:
-        return self.field in ("comment", "occurrence", "attachment")
+        return self.field in ("comment", "occurrence", "attachment", "acceptance")

@@ -1,5 +1,6 @@
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, URLValidator
@@ -9,14 +10,13 @@ from django.utils import timezone
 
 from apps.accounts.models import User
 from apps.core.validators import not_negative
+from apps.defects.fields import LONGEST_TEXT, LONGEST_TITLE
 from apps.defects.models.categories import Cause, DefectType, Severity
 from apps.defects.words import WordIndex
 from apps.projects.models import Component, Phase, Project, Release, Scoped, ScopedQuerySet
 
 EARLIEST = datetime(1950, 1, 1, tzinfo=UTC)
 CLOCK_SLACK = timedelta(days=1)  # a sender's clock or zone may be ahead of the server's
-LONGEST_TITLE = 500
-LONGEST_TEXT = 100_000
 
 
 def has_happened(moment: datetime) -> None:
@@ -87,7 +87,31 @@ class Defect(Scoped):
         Cause, models.SET_NULL, null=True, blank=True, db_index=False, related_name="defects"
     )
     component = models.ForeignKey(Component, models.SET_NULL, null=True, blank=True, related_name="defects")
-    release = models.ForeignKey(Release, models.SET_NULL, null=True, blank=True, related_name="defects")
+    release = models.ForeignKey(
+        Release,
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="defects",
+        help_text="Where it was found.",
+    )
+    target_release = models.ForeignKey(
+        Release,
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="targeted_defects",
+        help_text="Where it is to be fixed. It blocks no release before that one.",
+    )
+    also_affects = models.ManyToManyField(
+        Release, blank=True, related_name="affecting_defects", help_text="Other releases known to have it."
+    )
+    also_fixed_in = models.ManyToManyField(
+        Release,
+        blank=True,
+        related_name="further_fixes",
+        help_text="A tracker's fix versions after the first.",
+    )
     phase_injected = models.ForeignKey(
         Phase, models.SET_NULL, null=True, blank=True, db_index=False, related_name="defects_injected"
     )
@@ -111,6 +135,11 @@ class Defect(Scoped):
     )
     external_url = models.URLField(
         "external link", max_length=1000, blank=True, validators=[URLValidator(["http", "https"])]
+    )
+    tracker_priority = models.CharField(
+        max_length=100,
+        blank=True,
+        help_text="The tracker's own word, from which an import took the severity.",
     )
     version = models.PositiveIntegerField(default=1, editable=False, help_text="Rises with every change.")
     created_at = models.DateTimeField(default=timezone.now, editable=False)
@@ -157,6 +186,9 @@ class Defect(Scoped):
 
     def get_absolute_url(self) -> str:
         return reverse("defects:detail", args=[self.project.slug, self.number])
+
+    # Many-to-many values that the next write through `services` is to store, by field. Replace, never change.
+    unsaved_lists: Mapping[str, Sequence[Any]] = {}
 
     @property
     def is_open(self) -> bool:

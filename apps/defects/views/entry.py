@@ -10,9 +10,9 @@ from django.utils.html import format_html
 
 from apps.core.forms import errors_shown_on
 from apps.defects import activity, history, services
+from apps.defects.fields import LONGEST_TITLE
 from apps.defects.forms import EditDefectForm, NewDefectForm
 from apps.defects.models import Defect
-from apps.defects.models.defect import LONGEST_TITLE
 from apps.defects.search import similar_defects
 from apps.projects.models import Role
 from apps.projects.scoped_forms import obvious_release
@@ -25,7 +25,7 @@ class ByNumber(ProjectView):
     model = Defect
 
     def get_object(self, queryset: Any = None) -> Defect:
-        related = [name for name, field in history.FIELDS.items() if field.is_relation]
+        related = [name for name, field in history.FIELDS.items() if field.many_to_one]
         defects = self.get_queryset().select_related(*related)
         defect: Defect = get_object_or_404(defects, number=self.kwargs["defect_number"])
         defect.project = self.project

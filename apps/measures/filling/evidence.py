@@ -1,7 +1,6 @@
 """What the logs hold about one release. Each part is read when first needed, and then shared by all measures."""
 
 from collections.abc import Iterable
-from datetime import date
 from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
@@ -15,6 +14,7 @@ from apps.inspections.models import Inspection
 from apps.measures.filling.filled import Origin
 from apps.measures.models import Measurement, SourceScan
 from apps.projects.models import Phase, Release, ReleasePhase
+from apps.reliability.doubts import doubt_about
 from apps.reliability.engine.data import FailureData
 from apps.reliability.live.queries import default_dataset, why_behind
 from apps.reliability.models import Dataset
@@ -22,8 +22,8 @@ from apps.testruns.queries import PassRate, pass_rate
 
 
 def in_order(releases: Iterable[Release]) -> list[Release]:
-    """Oldest first. Those without any date come last."""
-    return sorted(releases, key=lambda r: (r.released_on or r.planned_on or r.starts_on or date.max, r.pk))
+    """Oldest first."""
+    return sorted(releases, key=lambda release: (release.position, release.pk))
 
 
 class Evidence:
@@ -113,4 +113,7 @@ class Evidence:
 
     @cached_property
     def why_stale(self) -> str | None:
-        return why_behind(self.dataset) if self.dataset else None
+        if self.dataset is None:
+            return None
+        doubt = doubt_about(self.dataset, self.analysis) if self.analysis else None
+        return why_behind(self.dataset) or (doubt.words if doubt else None)

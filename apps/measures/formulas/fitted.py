@@ -1,6 +1,7 @@
 """Where a product stands on its growth curve: fitted to a record of failures, or given by an analysis."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
@@ -147,7 +148,7 @@ def fit(inputs: dict[str, Any], *, with_bounds: bool = False) -> Standing:
     return _standing_of(entry, data.failures, " ".join(filter(None, [entry["reason"], *result["warnings"]])))
 
 
-def _standing_of(entry: dict[str, Any], failures: int, note: str) -> Standing:
+def _standing_of(entry: Mapping[str, Any], failures: int, note: str) -> Standing:
     parameters, total = entry["parameters"], entry["total_failures"]
     initial = parameters["N"] * parameters["phi"] if "N" in parameters else parameters.get("lambda0")
 

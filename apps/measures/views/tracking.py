@@ -48,7 +48,7 @@ class OverviewView(ProjectPage):
     def chosen(self, releases: list[Release]) -> Release:
         """By default the next to ship."""
         if not (asked := self.request.GET.get("release")):
-            return next((release for release in releases if not release.released_on), releases[-1])
+            return next((release for release in releases if not release.ended_on), releases[-1])
         for release in releases:
             if str(release.pk) == asked:
                 return release

@@ -51,10 +51,29 @@ class ObjectiveStandingSerializer(Answer):
     probability_met = number()
     trend = serializers.ChoiceField(["growth", "stable", "decay"], allow_null=True)
     failures = serializers.IntegerField(allow_null=True)
-    thin = serializers.BooleanField(source="is_thin", help_text="It rests on under 20 failures.")
+    thin = serializers.BooleanField(
+        source="is_thin", help_text="The record is short, so exact Poisson bounds serve."
+    )
     stale = reason("Why the estimate is out of date.")
+    doubt = reason(
+        "Why the estimate cannot pass a gate: it is out of date, or lacks failures, or they have risen."
+    )
     missing = reason("Why there is no estimate.")
     page = serializers.CharField(source="url")
+
+
+class ReleaseRateSerializer(Answer):
+    release = serializers.IntegerField(source="release.pk")
+    name = serializers.CharField(source="release.name")
+    released_on = serializers.DateField(source="release.released_on", allow_null=True)
+    unit = serializers.CharField()
+    intensity = EstimateSerializer(help_text="Failures for each `unit`: at present, or when it shipped.")
+    failures = serializers.IntegerField()
+
+
+class ReleaseRatesSerializer(Answer):
+    present = ReleaseRateSerializer(allow_null=True)
+    earlier = ReleaseRateSerializer(many=True, help_text="The last to ship first.")
 
 
 class ReleaseStandingSerializer(Answer):
@@ -190,7 +209,8 @@ class JudgementSerializer(Answer):
         allow_null=True, help_text="Where it was decided, or else stands."
     )
     missing = reason("Why it cannot be judged.")
-    stale = reason("Why its data are out of date.")
+    stale = reason("Why its data are out of date, or in doubt.")
+    accepted_at = number("Where it had been accepted, if later failures undid that.")
 
 
 class CertificateSerializer(Answer):

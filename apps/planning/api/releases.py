@@ -18,6 +18,7 @@ from apps.planning.forecast.options import options
 from apps.planning.forecast.results import WhatIf
 from apps.planning.models import Plan
 from apps.planning.models.fields import moderate_factor
+from apps.planning.rates import Rates
 from apps.planning.standing import objective_standings
 from apps.planning.system import systems_of
 from apps.projects.models import Release, Role
@@ -79,6 +80,12 @@ class ReleasePlanningViewSet(ProjectAPIView[Release], viewsets.GenericViewSet[Re
             answers.ReleaseStandingSerializer({"objectives": objective_standings(self.get_object())}).data
         )
 
+    @extend_schema(responses=answers.ReleaseRatesSerializer)
+    @action(detail=True)
+    def rates(self, request: Request, project: str, pk: int) -> Response:
+        """How often the release fails now, and how often earlier ones did when they shipped."""
+        return Response(answers.ReleaseRatesSerializer(Rates(self.get_object())).data)
+
     @extend_schema(parameters=[WhatIfQuery], responses=answers.DateForecastSerializer)
     @action(detail=True)
     def forecast(self, request: Request, project: str, pk: int) -> Response:
@@ -92,7 +99,7 @@ class ReleasePlanningViewSet(ProjectAPIView[Release], viewsets.GenericViewSet[Re
     @extend_schema(parameters=[AimQuery], responses=answers.ScheduleOptionsSerializer)
     @action(detail=True, url_path="forecast/options")
     def forecast_options(self, request: Request, project: str, pk: int) -> Response:
-        """What more resources, a laxer objective or a later date would do. Empty unless the release is late."""
+        """What more resources, less scope, a laxer objective or a later date would do. Empty unless the release is late."""
         forecaster = Forecaster(self.get_object(), **AimQuery.read(request))
         found = options(forecaster, forecaster.forecast())
         return Response(answers.ScheduleOptionsSerializer({"options": found}).data)

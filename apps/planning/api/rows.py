@@ -1,5 +1,6 @@
 """The rows of planning that are stored as they are sent."""
 
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -14,13 +15,14 @@ from apps.planning.certification import judge, with_subjects
 from apps.planning.forms import demonstrations
 from apps.planning.models import Calendar, DayOff, Demonstration, Objective, Part, Plan, Resource
 from apps.planning.models.demonstrations import MOST_TYPED_FAILURES
+from apps.planning.rates import Rates
 from apps.planning.services import objectives, plans
 from apps.planning.services.demonstrations import save_demonstration
 from apps.projects.access import require
 from apps.projects.models import Release, Role
 from apps.projects.scoped_api import ProjectAPIView, ProjectViewSet, ScopedModelSerializer
 from apps.projects.scoped_forms import ScopedFilterSet
-from apps.reliability.models import Dataset
+from apps.reliability.models import MAX_POOLED_RELEASES, Dataset
 
 
 class ObjectiveSerializer(ScopedModelSerializer[Objective]):
@@ -31,13 +33,26 @@ class ObjectiveSerializer(ScopedModelSerializer[Objective]):
         help_text="The failure data that it is judged by. Null chooses the release's live data set.",
     )
     intensity = serializers.FloatField(read_only=True, help_text="Failures for each `unit`.")
+    like_last_release = serializers.BooleanField(
+        write_only=True,
+        required=False,
+        help_text="In place of numbers: the rate at which the last release shipped.",
+    )
 
     class Meta:
         model = Objective
         fields = [
             *("id", "release", "severity", "stated_as", "unit", "intensity", "dataset"),
+            *("is_inherited", "like_last_release"),
             *(name for names in Objective.FIELDS_OF.values() for name in names),
         ]
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        objective = self._filled(copy(self.instance) if self.instance else Objective(), attrs)
+        if attrs.pop("like_last_release", False):
+            attrs |= Rates(objective.release).like_the_last()
+        self._filled(objective, attrs).clean()  # the service sees to there being one for a severity
+        return attrs
 
     def store(self, instance: Objective) -> None:
         dataset = instance.dataset if instance.dataset_id else None
@@ -73,16 +88,28 @@ class PlanSerializer(ScopedModelSerializer[Plan]):
         help_text="The change point on the clock of the release's data set. Send it only for uploaded data.",
     )
 
+    pooled_releases = serializers.IntegerField(
+        required=False,
+        min_value=0,
+        max_value=MAX_POOLED_RELEASES,
+        help_text="How many earlier releases' testing counts too.",
+    )
+
     class Meta:
         model = Plan
-        fields = ["method", "unreported_share", "changed_on", "change_position"]
+        fields = ["method", "unreported_share", "changed_on", "change_position", "pooled_releases"]
 
     def to_representation(self, instance: Plan) -> dict[str, Any]:
         return super().to_representation(instance) | {
-            "change_position": plans.change_position(instance.release)
+            "change_position": plans.change_position(instance.release),
+            "pooled_releases": plans.pooled_releases(instance.release),
         }
 
     def store(self, instance: Plan) -> None:
+        if "pooled_releases" in self.validated_data:
+            plans.pool_releases(
+                instance.release, self.validated_data["pooled_releases"], signed_in(self.context["request"])
+            )
         before = plans.change_position(instance.release)
         plans.save_plan(instance)
         if (position := self.validated_data.get("change_position", before)) != before:
@@ -103,7 +130,7 @@ class DemonstrationSerializer(ScopedModelSerializer[Demonstration]):
         fields = ["id", *demonstrations.FIELDS, "created_at", "result"]
 
     @cached_property
-    def _behind(self) -> dict[int, str | None]:
+    def _behind(self) -> dict[tuple[int, bool], str | None]:
         return {}
 
     @extend_schema_field(JudgementSerializer)

@@ -107,6 +107,8 @@ class Forecaster:
     def _why_none(self) -> str | None:
         if self.release.released_on and self.release.released_on <= self.today:
             return "The release has shipped."
+        if not self.release.released_on and self.release.ended_on:
+            return "The release is no longer under way."
         if not self.standings:
             return "The release has no objective to reach."
         return None if self.known else self.standings[0].missing
@@ -155,7 +157,7 @@ class Forecaster:
             unit=standing.objective.unit,
             more_testing=needs[furthest],
             more_failures=Estimate.of(np.where(ends, _outlook(standing).failures_to(target), np.inf)),
-            stale=next((s.stale for s in self.known if s.stale), None),
+            stale=next((s.doubt for s in self.known if s.doubt), None),
             is_thin=any(s.is_thin for s in self.known),
             left_out=[
                 f"{s.objective.get_severity_display()}: {s.missing}" for s in self.standings if s.missing

@@ -1,5 +1,6 @@
-"""What a manager can do about a late release: add resources, ask for less, or take longer."""
+"""What a manager can do about a late release: add resources, ship less, ask for less, or take longer."""
 
+from collections import Counter
 from collections.abc import Iterator
 from urllib.parse import urlencode
 
@@ -7,11 +8,15 @@ import numpy as np
 from django.urls import reverse
 
 from apps.core.formatting import counted, significant
+from apps.defects.models import Defect
 from apps.planning.forecast.forecaster import Forecaster
 from apps.planning.forecast.results import ON_TIME, Forecast, Option, WhatIf
 from apps.planning.formulas.working_calendar import days_from
+from apps.projects.models import Phase, Release
 
 _Change = tuple[str, str, WhatIf]
+_RECENT_FAILURES, _COMPONENTS_OFFERED, _SMALLEST_SHARE = 40, 2, 0.1
+_NOT_FAILURES = (Defect.HowFound.INSPECTION, Defect.HowFound.ANALYSIS)
 
 
 def options(forecaster: Forecaster, planned: Forecast) -> list[Option]:
@@ -21,11 +26,17 @@ def options(forecaster: Forecaster, planned: Forecast) -> list[Option]:
     release = forecaster.release
     page = reverse("planning:forecast", args=[release.project.slug, release.pk])
     aim = {"ratio": f"{forecaster.ratio:g}"}
+    changes = (
+        *_more_resources(forecaster.levers),
+        *_less_scope(forecaster.release),
+        *_laxer(),
+        *_later(forecaster),
+    )
     return [
         Option(
             kind, label, change, forecaster.forecast(change), f"{page}?{urlencode(aim | change.as_query())}"
         )
-        for kind, label, change in (*_more_resources(forecaster.levers), *_laxer(), *_later(forecaster))
+        for kind, label, change in changes
     ]
 
 
@@ -48,6 +59,18 @@ def _with(counts: dict[str, float]) -> WhatIf:
     return WhatIf(
         testers=counts.get("testers"), fixers=counts.get("fixers"), computers=counts.get("computers")
     )
+
+
+def _less_scope(release: Release) -> Iterator[_Change]:
+    """Without a component the rest fails less often by that component's share, which is the same as allowing
+    so much more of the whole."""
+    failures = release.defects.counted().exclude(found_at=None).exclude(how_found__in=_NOT_FAILURES)
+    failures = failures.exclude(phase_found__stage=Phase.Stage.DEVELOPMENT)
+    names = list(failures.order_by("-found_at").values_list("component__name", flat=True)[:_RECENT_FAILURES])
+    for name, count in Counter(filter(None, names)).most_common(_COMPONENTS_OFFERED):
+        if _SMALLEST_SHARE <= (share := count / len(names)) < 1:
+            label = f"Defer {name}, which had {count} of the last {len(names)} failures"
+            yield "component", label, WhatIf(objective_factor=round(1 / (1 - share), 3))
 
 
 def _laxer() -> Iterator[_Change]:

@@ -100,7 +100,7 @@ class Forecast:
 
 @dataclass(frozen=True)
 class Option:
-    kind: str  # testers, fixers, computers, team, speed, objective or deadline
+    kind: str  # testers, fixers, computers, team, speed, component, objective or deadline
     label: str
     change: WhatIf
     forecast: Forecast

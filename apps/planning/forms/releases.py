@@ -9,9 +9,10 @@ from apps.planning.forecast.results import WhatIf
 from apps.planning.models import Objective, Part, Plan, Resource
 from apps.planning.models.fields import moderate_factor
 from apps.planning.services.objectives import is_standard
+from apps.planning.services.plans import pooled_releases
 from apps.planning.standing import release_dataset
 from apps.projects.scoped_forms import S, ScopedModelForm
-from apps.reliability.models import Dataset
+from apps.reliability.models import MAX_POOLED_RELEASES, Dataset, LiveDataset
 
 NAMED_DATASETS = Dataset.objects.only("name")
 
@@ -47,6 +48,11 @@ class ObjectiveForm(ReleaseRowForm[Objective]):
         if self.instance.pk and not (is_standard(self.instance.dataset) and self.instance.dataset.release_id):
             self.initial.setdefault("dataset", self.instance.dataset_id)
 
+    def _get_validation_exclusions(self) -> set[str]:
+        return super()._get_validation_exclusions() | {
+            "release"
+        }  # the service lets an inherited one give way
+
     def fields_by_form(self) -> dict[str, list[forms.BoundField]]:
         return {form: [self[name] for name in names] for form, names in Objective.FIELDS_OF.items()}
 
@@ -77,12 +83,15 @@ class AdjustmentsForm(ReleaseRowForm[Plan]):
         help_text="Where the program changed so much that earlier failures no longer speak for it.",
     )
 
+    pooled_releases = LiveDataset._meta.get_field("pooled_releases").formfield(max_value=MAX_POOLED_RELEASES)
+
     class Meta:
         model = Plan
-        fields = ["unreported_share", "changed_on"]
+        fields = ["changed_on", "unreported_share"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.initial["pooled_releases"] = pooled_releases(self.instance.release)
         dataset = release_dataset(self.instance.release)
         if dataset is None or dataset.is_live:
             del self.fields["change_position"]

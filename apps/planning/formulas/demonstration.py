@@ -108,5 +108,23 @@ def _undecided(failures: int, end: float, objective: float, boundaries: Boundari
         end * objective,
         end,
         more_time=boundaries.accept_time(failures) / objective - end,
-        more_failures=boundaries.failures_to_reject(end * objective) - failures,
+        more_failures=max(1, boundaries.failures_to_reject(end * objective) - failures),
+    )
+
+
+def after_acceptance(
+    outcome: Outcome, lengths: Array, failures: Array, objective: float, boundaries: Boundaries
+) -> Outcome:
+    """An acceptance stands only while the failures since bear it out. `lengths` and `failures` are those of
+    the whole record, and then of stretches that run to its end."""
+    end, seen = float(lengths[0]), int(failures[0])
+    since = lengths <= end - outcome.time
+    if (lengths * objective <= boundaries.reject_time(0) + boundaries.time_per_failure * failures)[
+        since
+    ].any():
+        return Outcome("reject", seen, end * objective, end)
+    return (
+        outcome
+        if end * objective >= boundaries.accept_time(seen)
+        else _undecided(seen, end, objective, boundaries)
     )

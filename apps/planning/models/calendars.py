@@ -8,6 +8,7 @@ from apps.core.validators import plausible_date
 from apps.planning.formulas.working_calendar import MONDAY_TO_FRIDAY, WorkingCalendar, check_region
 from apps.planning.models.fields import refused_as_invalid
 from apps.projects.models import Project, Scoped, check_date_order
+from apps.reliability.live.pauses import Break
 
 LONGEST_BREAK_DAYS = 366
 MOST_BREAKS = 500
@@ -76,6 +77,11 @@ class DayOff(Scoped):
 
     def __str__(self) -> str:
         return self.name
+
+    @classmethod
+    def breaks_of(cls, project: Project) -> list[Break]:
+        rows = cls.objects.filter(project=project).values_list("starts_on", "ends_on", "name")
+        return [Break(first.toordinal(), (last or first).toordinal(), name) for first, last, name in rows]
 
     def clean(self) -> None:
         check_date_order(self, "starts_on", "ends_on")

@@ -3,6 +3,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
 from apps.planning.formulas.demonstration import Boundaries, check_times
 from apps.planning.models.fields import LARGEST, ZERO_OR_MORE, optional_number, refused_as_invalid
@@ -75,6 +76,9 @@ class Demonstration(Scoped, InUnit):
         "discrimination ratio", default=2, help_text="A ratio nearer 1 tells more, and takes longer."
     )
     created_at = models.DateTimeField(auto_now_add=True)
+    logged_at = models.DateTimeField(
+        default=timezone.now, editable=False, help_text="When its failures were last typed."
+    )
 
     class Meta:
         verbose_name = "demonstration test"

@@ -105,6 +105,11 @@ class Objective(OfRelease, InUnit):
         verbose_name="data set",
         help_text="The failure data that it is judged by. By default, the release's live data set.",
     )
+    is_inherited = models.BooleanField(
+        default=False,
+        editable=False,
+        help_text="It came from the release before, and gives way to one that is set.",
+    )
     # What the data set held when the two last agreed, which tells which of them has changed since.
     agreed_objective = models.FloatField(null=True, editable=False)
     agreed_unit = models.CharField(max_length=40, blank=True, editable=False)

@@ -1,5 +1,7 @@
 """A release's objective and its data set's are one fact. It may be changed in either place."""
 
+from contextlib import suppress
+
 from django.db import transaction
 from django.db.models import Q
 
@@ -9,8 +11,9 @@ from apps.planning.evidence import check_counts, data_units_in
 from apps.planning.formulas.objectives import plain_unit
 from apps.planning.models import Objective, Plan, Scope
 from apps.planning.services.plans import apply_change_point
+from apps.projects.models import Release
 from apps.projects.services import delete_row, save_row
-from apps.reliability.live.services import live_dataset, save_live_dataset
+from apps.reliability.live.services import live_dataset, save_live_dataset, take_over_clock
 from apps.reliability.models import Dataset, LiveDataset
 from apps.reliability.services import change_dataset
 from apps.reliability.units import UNNAMED
@@ -25,8 +28,17 @@ def is_standard(dataset: Dataset) -> bool:
 
 
 @transaction.atomic
-def save_objective(objective: Objective, dataset: Dataset | None, user: User | None) -> None:
+def save_objective(
+    objective: Objective, dataset: Dataset | None, user: User | None, *, inherited: bool = False
+) -> None:
     """Without a data set, it is judged by the release's live one for its severity."""
+    objective.is_inherited = inherited
+    for rival in Objective.objects.filter(release=objective.release, severity=objective.severity).exclude(
+        pk=objective.pk
+    ):
+        if not rival.is_inherited:
+            raise InputError("This release already has an objective for those failures.")
+        delete_objective(rival, user)
     before = Dataset.objects.filter(release_objectives=objective.pk).first() if objective.pk else None
     if dataset is None or (is_standard(dataset) and dataset.release_id == objective.release_id):
         _let_it_choose_the_clock(objective, user)
@@ -58,15 +70,31 @@ def _let_it_choose_the_clock(objective: Objective, user: User | None) -> None:
     """Objectives come before testing, when the release's unit is still only a default."""
     live = live_dataset(objective.release).live
     others = Objective.objects.filter(release=objective.release).exclude(pk=objective.pk)
-    if live.stored_data["end"] or others.exists():
+    if live.stored_data["end"] or others.filter(is_inherited=False).exists():
         return
     try:
         data_units_in(objective.unit, live)
     except InputError:
+        for other in others:
+            delete_objective(other, user)
         unit = plain_unit(objective.unit)
         live.clock = _DAY_CLOCKS.get(unit.removesuffix("s"), Clock.EXPOSURE)
         live.exposure_unit = unit if live.clock == Clock.EXPOSURE else ""
         save_live_dataset(live, user)
+
+
+def inherit_objectives(releases: list[Release]) -> None:
+    """Each new release that is under way takes over the objectives of the nearest one before it that has any."""
+    with_objectives = list(
+        Release.objects.filter(project=releases[0].project_id, objectives__isnull=False).distinct()
+    )
+    for release in Release.objects.filter(pk__in=[new.pk for new in releases], objectives=None).under_way():
+        if earlier := next((other for other in with_objectives if not other.is_after(release)), None):
+            take_over_clock(release, earlier)
+            for objective in earlier.objectives.all():
+                objective.pk, objective.release, objective._state.adding = None, release, True
+                with suppress(InputError):  # the release's own data already count in another unit
+                    save_objective(objective, None, None, inherited=True)
 
 
 @transaction.atomic
@@ -125,6 +153,7 @@ def _restate(objective: Objective, dataset: Dataset) -> None:
     assert dataset.objective is not None
     objective.stated_as, objective.unit = Objective.Form.INTENSITY, plain_unit(dataset.units.name) or UNNAMED
     objective.failures, objective.exposure = float(f"{dataset.objective * dataset.units.factor:.14g}"), 1
+    objective.is_inherited = False
     objective.forget_other_forms()
     _write(objective, dataset.objective)
 

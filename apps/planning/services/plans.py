@@ -10,7 +10,8 @@ from apps.planning.models import Plan, Resource
 from apps.planning.standing import release_dataset
 from apps.projects.models import Release
 from apps.projects.services import delete_row, save_row
-from apps.reliability.live.queries import position_of
+from apps.reliability.live.queries import default_dataset, position_of
+from apps.reliability.live.services import live_dataset, save_live_dataset
 from apps.reliability.models import Dataset
 from apps.reliability.services import change_dataset
 
@@ -25,6 +26,19 @@ def save_plan(plan: Plan) -> None:
     save_row(plan)
     if plan.changed_on or had_change_point:
         apply_change_point(plan)
+
+
+def pooled_releases(release: Release) -> int:
+    dataset = default_dataset(release)
+    return dataset.live.pooled_releases if dataset else 0
+
+
+def pool_releases(release: Release, count: int, user: User | None) -> None:
+    """The release's live data sets keep the number."""
+    if count != pooled_releases(release):
+        live = live_dataset(release).live
+        live.pooled_releases = count
+        save_live_dataset(live, user)
 
 
 def change_position(release: Release) -> float | None:

@@ -21,7 +21,7 @@ class CertificationView(ProjectPage):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         tests = list(with_subjects(self.get_queryset()))
-        behind: dict[int, str | None] = {}
+        behind: dict[tuple[int, bool], str | None] = {}
         untested = self.project.components.filter(acquired=True).exclude(
             pk__in=[t.component_id or 0 for t in tests]
         )

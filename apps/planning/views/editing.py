@@ -1,5 +1,6 @@
 """The pages on which a manager changes a release's objectives and plan."""
 
+from contextlib import suppress
 from typing import Any
 
 from django.contrib import messages
@@ -7,10 +8,13 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
+from apps.core.errors import InputError
 from apps.core.forms import errors_shown_on
+from apps.planning.forecast.aim import aim_of
 from apps.planning.forecast.resources import supplies_for
 from apps.planning.forms.releases import AdjustmentsForm, MethodForm, ObjectiveForm, PartForm, ResourceForm
 from apps.planning.models import Objective, Part, Plan, Resource, Scope
+from apps.planning.rates import Rates
 from apps.planning.services import objectives, plans
 from apps.planning.standing import release_dataset
 from apps.planning.views.releases import ReleasePage
@@ -69,15 +73,33 @@ class ObjectiveEditView(RowEditView):
 
     def new_row(self, release: Release) -> Objective:
         taken = set(release.objectives.values_list("severity", flat=True))
-        dataset = release_dataset(release)
+        dataset, rates = release_dataset(release), Rates(release).rows()
         severity = next((scope for scope in Scope.values if scope not in taken), Scope.ALL)
-        return Objective(release=release, severity=severity, unit=(dataset and dataset.unit) or HOURS)
+        return Objective(
+            release=release,
+            severity=severity,
+            unit=rates[0][0].unit if rates else (dataset and dataset.unit) or HOURS,
+        )
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         context = super().get_context_data(**kwargs)
         dataset = release_dataset(self.row.release)
         on_days = dataset and dataset.is_live and dataset.live.clock_in_use in DAY_UNITS
-        return context | {"counted_in_days": dataset if on_days else None}
+        rates = Rates(self.row.release)
+        return context | {
+            "counted_in_days": dataset if on_days else None,
+            "rates": rates.rows(),
+            "last": next(iter(rates.earlier), None),
+            "aim": aim_of(self.row.release),
+        }
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        arguments = super().get_form_kwargs()
+        if "like_last_release" in self.request.POST:
+            with suppress(InputError):  # the empty form then asks for a number
+                terms = Rates(self.row.release).like_the_last() | {"severity": Scope.ALL}
+                arguments["data"] = self.request.POST.dict() | terms
+        return arguments
 
     def get_initial(self) -> dict[str, Any]:
         return {"dataset": self.request.GET["dataset"]} if "dataset" in self.request.GET else {}
@@ -111,7 +133,10 @@ class AdjustmentsView(ProjectFormView):
     model = Release
     form_class = AdjustmentsForm
     write_role = Role.MANAGER
-    title = "Change point and unreported failures"
+    title = "Which evidence counts"
+
+    def get_initial(self) -> dict[str, Any]:
+        return {name: self.request.GET[name] for name in ("changed_on",) if name in self.request.GET}
 
     def get_form_kwargs(self) -> dict[str, Any]:
         self.plan = Plan.of(self.get_object())
@@ -122,6 +147,7 @@ class AdjustmentsView(ProjectFormView):
 
     @transaction.atomic
     def save(self, form: AdjustmentsForm) -> str:
+        plans.pool_releases(self.plan.release, form.cleaned_data["pooled_releases"] or 0, self.user)
         plans.save_plan(self.plan)
         if "change_position" in form.cleaned_data:
             plans.mark_change_at(self.plan.release, form.cleaned_data["change_position"], self.user)

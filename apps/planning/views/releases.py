@@ -12,7 +12,7 @@ from apps.planning.forecast.options import options
 from apps.planning.forms.releases import AimForm, MissionForm, WhatIfForm
 from apps.planning.formulas.calculators.effort import pace_chart
 from apps.planning.models import Plan
-from apps.planning.services.plans import change_position
+from apps.planning.services.plans import change_position, pooled_releases
 from apps.planning.standing import objective_standings
 from apps.planning.system import systems_of
 from apps.planning.words import dates_in_words, forecast_in_words, standing_in_words
@@ -60,12 +60,14 @@ class ObjectivesView(ReleasePage):
 
     def content(self, release: Release) -> dict[str, Any]:
         plan = Plan.of(release)
-        standings = objective_standings(release, plan)
+        standings, aim = objective_standings(release, plan), aim_of(release)
         return {
             "plan": plan,
+            "pooled": pooled_releases(release),
             "change_position": change_position(release),
             "standings": [
-                (one, standing_in_words(one), TREND_LABELS.get(one.trend or "")) for one in standings
+                (one, standing_in_words(one, aim), TREND_LABELS.get(one.trend or "", "Too little data"))
+                for one in standings
             ],
             "ratios": [chart for one in standings if (chart := charts.ratio_ahead(one))],
         }

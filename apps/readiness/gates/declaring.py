@@ -1,11 +1,13 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from enum import StrEnum
 from typing import Any
 
 from apps.core.formatting import percent, significant
 from apps.projects.models import Project
 from apps.readiness.facts import Facts
+from apps.readiness.sources import Source
 
 
 class Status(StrEnum):
@@ -19,10 +21,26 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Finding:
-    status: Status
+    """What a gate saw. It never says that the gate passes: `judge` alone does."""
+
+    holds: bool | None  # whether the figure is within the limit; None if the evidence cannot tell
     words: str
     url: str  # of the evidence, or of where to enter it
     value: float | None = None
+    sources: Sequence[Source] = ()
+    applies: bool = True
+    cause: str = ""  # shared with the findings of other gates that the same thing holds back
+
+
+def judge(finding: Finding, day: date) -> tuple[Status, str | None]:
+    """The status, and any doubt. Evidence that is missing, old or in doubt can hold a release back, but never
+    lets one through; and a finding that names no evidence has none."""
+    if not finding.applies:
+        return Status.NOT_APPLICABLE, None
+    doubt = next(filter(None, (source.doubt_on(day) for source in finding.sources)), None)
+    if finding.holds is False:
+        return Status.FAIL, doubt
+    return Status.PASS if finding.holds and finding.sources and not doubt else Status.UNKNOWN, doubt
 
 
 @dataclass(frozen=True)
@@ -45,7 +63,8 @@ class Limit:
         return f"{'at most' if self.at_most else 'at least'} {number} {self.unit}".rstrip()
 
 
-Check = Callable[[Facts, Any], Finding]  # the second argument is the threshold, if the gate has one
+# The second argument is the threshold, if the gate has one. Of several findings, the worst decides.
+Check = Callable[[Facts, Any], Finding | list[Finding]]
 
 
 @dataclass(frozen=True)
@@ -57,6 +76,7 @@ class Gate:
     check: Check
     limit: Limit | None = None
     by_default: Callable[[Project], bool] = lambda project: True
+    subject: str = ""  # names a blocker that this gate shares with others
 
 
 GATES: dict[str, Gate] = {}
@@ -68,18 +88,3 @@ def gate(key: str, title: str, explanation: str, order: int, **options: Any) -> 
         return check
 
     return register
-
-
-def judged(
-    passed: bool, words: str, url: str, value: float | None = None, doubt: str | None = None
-) -> Finding:
-    """Doubtful evidence can hold a release back, but never lets one through."""
-    status = Status.FAIL if not passed else Status.UNKNOWN if doubt else Status.PASS
-    return Finding(status, f"{words} {doubt}" if doubt else words, url, value)
-
-
-def worst(findings: list[Finding]) -> Finding:
-    """One finding that speaks for several, in the words of those that decide it."""
-    status = min((finding.status for finding in findings), key=list(Status).index)
-    deciding = [finding for finding in findings if finding.status is status]
-    return Finding(status, " ".join(f.words for f in deciding), deciding[0].url, deciding[0].value)

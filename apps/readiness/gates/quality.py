@@ -9,9 +9,11 @@ from apps.measures.queries import READINESS_RISK, Reading, readiness_risk, readi
 from apps.projects.models import Project
 from apps.quality.summaries import last_finalised
 from apps.readiness.facts import Facts
-from apps.readiness.gates.declaring import Finding, Gate, Limit, Status, gate, judged
+from apps.readiness.gates.declaring import Finding, Gate, Limit, gate
+from apps.readiness.sources import Source
 
 LEAST_QUALITY_COVERAGE = 0.5
+EVALUATION_FRESH_FOR_DAYS = 90  # an evaluation takes several people's time, so it is repeated less often
 _SCORE = Limit(7, at_most=False, largest=10, unit="out of 10")
 _RISK = Limit(0.33, at_most=True, largest=1)
 _MEASURE_KEY = "measure-"
@@ -29,14 +31,16 @@ _MEASURES_ORDER = 100
 def quality_score(facts: Facts, threshold: float) -> Finding:
     evaluation = last_finalised(facts.release)
     if evaluation is None or evaluation.score is None or evaluation.coverage is None:
-        return Finding(
-            Status.UNKNOWN, "The release has no finalised evaluation.", facts.url("quality:evaluations")
-        )
+        return Finding(None, "The release has no finalised evaluation.", facts.url("quality:evaluations"))
     words = f"It scores {evaluation.score:.2f} out of 10 by {evaluation.model_name}."
     thin = f"That covers only {percent(evaluation.coverage)} of the model."
     doubt = thin if round(evaluation.coverage, 9) < LEAST_QUALITY_COVERAGE else None
     passed = _SCORE.allows(evaluation.score, threshold)
-    return judged(passed, words, evaluation.get_absolute_url(), evaluation.score, doubt)
+    finalised_on = (
+        evaluation.finalised_at.astimezone(facts.project.zone).date() if evaluation.finalised_at else None
+    )
+    source = Source("a quality evaluation finalised", finalised_on, doubt, EVALUATION_FRESH_FOR_DAYS)
+    return Finding(passed, words, evaluation.get_absolute_url(), evaluation.score, [source])
 
 
 @gate(
@@ -51,12 +55,12 @@ def risk(facts: Facts, threshold: float) -> Finding:
     found = readiness_risk(facts.release)
     if found.value is None:
         return _lacking(found)
-    return judged(
+    return Finding(
         _RISK.allows(found.value, threshold),
         f"The risk is {found.text}.",
         found.url,
         found.value,
-        found.reason,
+        [Source("the readiness risk", doubt=found.reason)],
     )
 
 
@@ -78,17 +82,18 @@ def measure_gates(project: Project, chosen: Iterable[str]) -> list[Gate]:
 
 def _on_target(tracked: TrackedMeasure, facts: Facts, threshold: None) -> Finding:
     if not tracked.has_target:
-        return Finding(Status.UNKNOWN, "The measure has no target.", tracked.get_absolute_url())
+        return Finding(None, "The measure has no target.", tracked.get_absolute_url())
     found = reading(tracked, facts.release)
     if found.value is None:
         return _lacking(found)
     words = f"It is {found.text}, and its target is {tracked.target_text}."
-    return judged(tracked.meets_target(found.value), words, found.url, found.value, found.reason)
+    source = Source(f"the measure “{tracked}”", doubt=found.reason)
+    return Finding(tracked.meets_target(found.value), words, found.url, found.value, [source])
 
 
 def _untracked(facts: Facts, threshold: None) -> Finding:
-    return Finding(Status.UNKNOWN, "A manager can switch this gate off.", facts.url("measures:overview"))
+    return Finding(None, "A manager can switch this gate off.", facts.url("measures:overview"))
 
 
 def _lacking(found: Reading) -> Finding:
-    return Finding(Status.UNKNOWN, f"It has no value. {found.reason}", found.url)
+    return Finding(None, f"It has no value. {found.reason}", found.url)

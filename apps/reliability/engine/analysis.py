@@ -10,20 +10,22 @@ import numpy as np
 
 from apps.reliability.engine import ENGINE_VERSION
 from apps.reliability.engine.appraisal import FEWEST_FAILURES, Appraiser, curve_times
+from apps.reliability.engine.changes import sudden_rise
 from apps.reliability.engine.data import FailureData
 from apps.reliability.engine.estimates import mission_time
+from apps.reliability.engine.exact import ENOUGH_FAILURES, is_short
 from apps.reliability.engine.headline import headline
 from apps.reliability.engine.least_squares import least_squares
 from apps.reliability.engine.models import MODELS
 from apps.reliability.engine.observed import observed, trend_series
 from apps.reliability.engine.outlook import Outlook
 from apps.reliability.engine.prequential import rank
+from apps.reliability.engine.results import AnalysisResult
 from apps.reliability.engine.selection import left_out, select
 from apps.reliability.engine.settings import Settings
-from apps.reliability.engine.trend import trend
+from apps.reliability.engine.trend import ENOUGH_INTERVALS, trend
 
 RESULT_FORMAT = 1
-ENOUGH_FAILURES, ENOUGH_INTERVALS = 20, 5
 _MODEL_PARTS = 4
 _NO_GROWTH = {
     "stable": "The data show no significant reliability growth",
@@ -33,7 +35,7 @@ _NO_GROWTH = {
 
 @dataclass(frozen=True)
 class Analysed:
-    result: dict[str, Any]
+    result: AnalysisResult
     outlook: Outlook | None = None
     curves: dict[str, Any] | None = None  # for the charts
 
@@ -73,10 +75,12 @@ def assemble(data: FailureData, settings: Settings, parts: dict[str, Any]) -> An
     selection, others = select(data, settings), left_out(data, settings)
     data, start = selection.data, selection.start
     appraised = {item["entry"]["model"]: item for name in _model_parts(settings) for item in parts[name]}
-    entries = [dict(appraised[name]["entry"]) for name in settings.model_names]
+    entries: list[Any] = [dict(appraised[name]["entry"]) for name in settings.model_names]
     rank(entries)
     chosen = {"models": settings.model_names, "severities": list(settings.severities)}
-    result: dict[str, Any] = {
+    ahead = parts.get("forecast")
+    predicted = ahead["result"] if ahead else {}
+    result: AnalysisResult = {
         "format": RESULT_FORMAT,
         "engine_version": ENGINE_VERSION,
         "settings": asdict(settings) | chosen | {"mission": mission_time(data, settings)},
@@ -84,18 +88,22 @@ def assemble(data: FailureData, settings: Settings, parts: dict[str, Any]) -> An
         "range": {"start": start, "end": start + data.end},
         "severities_left_out": others,
         "trend": trend(data),
+        "rise": sudden_rise(data, start),
         "models": entries,
         "least_squares": least_squares(data, settings.group_size),
         "combination": parts.get("combination"),
-        **dict.fromkeys(("forecast", "present", "objective", "track_record", "trend_series")),
+        "forecast": predicted.get("forecast"),
+        "present": predicted.get("present"),
+        "objective": predicted.get("objective"),
+        "track_record": predicted.get("track_record"),
+        "trend_series": None,
+        "warnings": [],
     }
-    ahead = parts.get("forecast")
-    result |= ahead["result"] if ahead else {}
     result["warnings"] = _warnings(data, result)
     if settings.fit_only:
         return Analysed(result)
     result["trend_series"] = trend_series(data, start)
-    curves = {"observed": observed(data, start)} if data.failures and data.end > 0 else {}
+    curves = {"observed": observed(data, start)} if data.end > 0 else {}
     if not ahead:
         return Analysed(result, None, curves or None)
     curves |= ahead["curves"] | {
@@ -112,13 +120,17 @@ def _model_parts(settings: Settings) -> dict[str, list[str]]:
     return {f"models-{number + 1}": names[number::count] for number in range(count)}
 
 
-def _warnings(data: FailureData, result: dict[str, Any]) -> list[str]:
+def _warnings(data: FailureData, result: AnalysisResult) -> list[str]:
     if data.failures < FEWEST_FAILURES:
         return [
             f"There are too few failures to fit a model: it takes {FEWEST_FAILURES}, and {ENOUGH_FAILURES} to be useful."
         ]
     warnings = []
-    if no_growth := _NO_GROWTH.get(result["trend"]["verdict"]):
+    if result["trend"]["laplace"] is None:
+        warnings.append(
+            f"A trend cannot be told from fewer than {ENOUGH_INTERVALS} intervals of some length."
+        )
+    elif no_growth := _NO_GROWTH.get(result["trend"]["verdict"]):
         met = result["objective"] and result["objective"]["verdict"] == "met"
         warnings.append(
             f"{no_growth}."
@@ -126,9 +138,9 @@ def _warnings(data: FailureData, result: dict[str, Any]) -> list[str]:
             else f"{no_growth}, so the record cannot tell when an objective will be met."
         )
     if data.failures < ENOUGH_FAILURES:
-        warnings.append(f"With fewer than {ENOUGH_FAILURES} failures, every estimate is rough.")
-    elif data.at.size < ENOUGH_INTERVALS:
-        warnings.append(f"With fewer than {ENOUGH_INTERVALS} intervals, every estimate is rough.")
+        warnings.append(f"With fewer than {ENOUGH_FAILURES} failures, every model's estimate is rough.")
+    elif is_short(data):
+        warnings.append(f"With fewer than {ENOUGH_INTERVALS} intervals, every model's estimate is rough.")
     if result["forecast"] and result["forecast"]["horizon"] > data.end:
         warnings.append(
             "The horizon is longer than the record itself, and the forecast is untested that far ahead."

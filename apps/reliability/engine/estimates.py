@@ -51,7 +51,7 @@ def summarised(best: Quantities, draws: Quantities) -> dict[str, Any]:
     summary: dict[str, Any] = {}
     for name, values in best.items():
         columns = [
-            {"value": finite(value)} | interval(column)
+            {"value": finite(value), **interval(column)}
             for value, column in zip(values[0], draws[name].T, strict=True)
         ]
         summary[name] = columns if name == "time_to_failures" else columns[0]

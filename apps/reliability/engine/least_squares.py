@@ -1,11 +1,10 @@
 """Musa's fit of the basic model as a line: intensity = lambda0 (1 - failures so far / nu0)."""
 
-from typing import Any
-
 import numpy as np
 
 from apps.reliability.engine.data import Array, FailureData
 from apps.reliability.engine.intervals import finite
+from apps.reliability.engine.results import LeastSquares, LineFit
 
 _FEWEST_GROUPS = 3
 _GRID, _ZOOMS = 21, 9
@@ -23,13 +22,13 @@ def grouped_intensities(data: FailureData, size: int) -> tuple[Array, Array]:
     return reached[:-1], np.diff(reached) / np.diff(edges)
 
 
-def least_squares(data: FailureData, size: int) -> dict[str, Any]:
+def least_squares(data: FailureData, size: int) -> LeastSquares:
     before, rates = (
         grouped_intensities(data, size) if data.failures and data.end else (np.empty(0), np.empty(0))
     )
     if rates.size < _FEWEST_GROUPS:
         reason = f"It needs at least {_FEWEST_GROUPS} groups of {size} failures."
-        missing = {
+        missing: LineFit = {
             "status": "not-applicable",
             "reason": reason,
             "lambda0": None,
@@ -59,11 +58,11 @@ def _by_relative_error(before: Array, rates: Array) -> tuple[float, float]:
     return levels[best] * unit, levels[best] * unit * np.expm1(centre) / before[-1]
 
 
-def _line(intercept: float, slope: float, seen: int) -> dict[str, Any]:
-    line = {"status": "limit", "lambda0": None, "nu0": None, "intensity": None}
+def _line(intercept: float, slope: float, seen: int) -> LineFit:
+    line: LineFit = {"status": "limit", "reason": None, "lambda0": None, "nu0": None, "intensity": None}
     if slope * seen >= -1e-6 * intercept:
         return line | {"reason": "The line does not fall, so it has no finite total."}
     if intercept + slope * seen <= 0:
         return line | {"reason": "The line reaches zero before the failures that have already been seen."}
-    values = {"lambda0": intercept, "nu0": -intercept / slope, "intensity": intercept + slope * seen}
-    return {"status": "ok", "reason": None} | {name: finite(value) for name, value in values.items()}
+    total, present = finite(-intercept / slope), finite(intercept + slope * seen)
+    return LineFit(status="ok", reason=None, lambda0=finite(intercept), nu0=total, intensity=present)

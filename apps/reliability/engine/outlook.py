@@ -7,10 +7,11 @@ import numpy as np
 from scipy.special import exprel, pdtr
 
 from apps.reliability.engine.data import Array
-from apps.reliability.engine.intervals import LEVEL, QUANTILES, interval
+from apps.reliability.engine.intervals import QUANTILES, interval
+from apps.reliability.engine.results import ObjectiveResult
+from apps.reliability.engine.verdicts import objective_verdict
 
 OUTLOOK_FORMAT = 1
-SURE = (1 + LEVEL) / 2  # the whole interval lies on one side of the objective
 FURTHEST = 20  # a record cannot tell what lies more than this many of its lengths ahead
 _MOST_FAILURES = 1e15  # counts stay exact in floating point
 _ARRAYS = ("intensity", "decay", "slowing", "past")
@@ -84,14 +85,13 @@ class Outlook:
         reached = np.isfinite(time)
         return np.where(reached, self.failures_within(np.where(reached, time, 0)[:, None])[:, 0], np.inf)
 
-    def assess(self, objective: float, *, growing: bool) -> dict[str, Any]:
+    def assess(self, objective: float, *, growing: bool, is_short: bool = False) -> ObjectiveResult:
         """Without evident growth there is no saying when the objective will be met."""
         probability = float(np.mean(self.intensity <= objective))
-        verdict = "met" if probability >= SURE else "not-met" if probability <= 1 - SURE else "uncertain"
         return {
             "intensity": objective,
             "probability_met": probability,
-            "verdict": verdict,
+            "verdict": objective_verdict(probability, is_short=is_short),
             "further_time": interval(self.time_to(objective)) if growing else None,
             "further_failures": interval(self.failures_to(objective)) if growing else None,
         }

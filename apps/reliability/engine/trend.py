@@ -1,11 +1,12 @@
 """Trend tests: do failures crowd toward the start of the record, or toward its end?"""
 
-from typing import Any
-
 import numpy as np
 
 from apps.reliability.engine.data import Array, FailureData
+from apps.reliability.engine.results import TrendTest
 
+FEWEST_FAILURES, ENOUGH_INTERVALS = 3, 5
+_NEGLIGIBLE = 0.05  # of the mean interval
 SIGNIFICANT = 1.96  # two-sided, at 5 %
 
 
@@ -41,8 +42,16 @@ def laplace(data: FailureData) -> float | None:
     return float(factor) if np.isfinite(factor) else None
 
 
-def trend(data: FailureData) -> dict[str, Any]:
-    factor = laplace(data)
-    if factor is None or abs(factor) < SIGNIFICANT:
+def telling_intervals(data: FailureData) -> int:
+    """An interval of seconds beside one of hours says nothing about how the rate has moved."""
+    if data.kind == "times" or not data.at.size:
+        return int(data.at.size)
+    return int((data.gaps >= _NEGLIGIBLE * data.end / data.at.size).sum())
+
+
+def trend(data: FailureData) -> TrendTest:
+    too_few_intervals = data.kind == "counts" and telling_intervals(data) < ENOUGH_INTERVALS
+    factor = None if too_few_intervals else laplace(data)
+    if factor is None or abs(factor) < SIGNIFICANT or data.failures < FEWEST_FAILURES:
         return {"laplace": factor, "verdict": "stable"}
     return {"laplace": factor, "verdict": "growth" if factor < 0 else "decay"}

@@ -2,14 +2,18 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
+from apps.core.ages import FRESH_FOR_DAYS
 from apps.defects.models.defect import EARLIEST
 from apps.reliability.engine.data import Array, FailureData
 from apps.reliability.live.logs import NONE, Logs, Sightings
+from apps.reliability.live.pauses import without_breaks, without_pauses
+from apps.reliability.live.recency import Recency
 from apps.reliability.live.selection import Mask, Selection
 from apps.reliability.live.timeline import IN_A_GAP, TOO_EARLY, TOO_LATE, Days, Timeline
 from apps.reliability.live.working_days import working_days
@@ -17,10 +21,25 @@ from apps.reliability.models import LiveDataset
 from apps.testruns.exposure import HOURS, in_common_unit
 from apps.testruns.queries import daily_exposure
 
-Clock = LiveDataset.Clock
+Clock, Source = LiveDataset.Clock, LiveDataset.Source
 DAY_UNITS: dict[str, str] = {Clock.WORKING_DAYS: "working days", Clock.CALENDAR_DAYS: "days"}
 MOST_INTERVALS = 400
-IDLE_DAYS = 90  # after so long without an entry, silence is more likely an old export than quiet testing
+IDLE_DAYS = 90  # after so long without an entry, silence is more likely an old export than quiet use
+MAY_BELONG = (
+    "no_date",
+    "between_runs",
+    "no_release",
+    "no_component",
+    "no_severity",
+    "no_defect",
+    "after_last_day",
+)
+_LATELY = 0.2  # of the clock
+_TOKEN_SHARE, _TOKEN_RUN_DAYS, _TOKEN_DAYS = (
+    0.05,
+    2,
+    7,
+)  # less testing than this does not make old evidence new
 _UNPLACED = {"before_clock": TOO_EARLY, "after_clock": TOO_LATE, "between_runs": IN_A_GAP}
 
 
@@ -32,6 +51,7 @@ class Built:
     data: FailureData
     severities: list[dict[str, int]]
     left_out: dict[str, int]  # by the reasons of notices.py
+    recency: Recency
 
 
 def build(live: LiveDataset, logs: Logs) -> Built:
@@ -46,11 +66,19 @@ class _Builder:
         self.failures = self.selection.failures()
         self.dated_days: Days = self.failures["day"][self.failures["day"] != NONE]
         self.left_out: dict[str, int] = {}
+        self.left_out_days: list[Days] = []  # of the failures that may belong in the data
+        self.is_paused = False
 
     def build(self) -> Built:
         clock, unit = self._choose_clock()
         timeline = self._exposure_timeline(unit) if clock == Clock.EXPOSURE else self._day_timeline(clock)
-        placed, index = self._place(self.selection.of_chosen_severity(self.failures), timeline)
+        failures = self.selection.of_chosen_severity(self.failures)
+        if (
+            clock == Clock.EXPOSURE
+        ):  # a failure in time that the clock does not count is no failure of that time
+            self.left_out["off_clock"] = int(failures["off_clock"].sum())
+            failures = failures[~failures["off_clock"]]
+        placed, index = self._place(failures, timeline)
         bare = self._place_failures_without_defect(timeline)
         times = self._exact_times(placed, unit) if clock == Clock.EXPOSURE and not bare.any() else None
         if times is not None or not (placed.size or bare.any()):
@@ -59,7 +87,9 @@ class _Builder:
             data, severities = self._as_counts(placed, index, bare, timeline)
         self._count_others_left_out(clock, unit, timeline)
         left_out = {reason: count for reason, count in self.left_out.items() if count}
-        return Built(clock, unit, timeline, data, severities, left_out)
+        return Built(
+            clock, unit, timeline, data, severities, left_out, self._recency(clock, timeline, placed)
+        )
 
     def _choose_clock(self) -> tuple[str, str]:
         live = self.live
@@ -80,9 +110,10 @@ class _Builder:
 
     def _exposure_timeline(self, unit: str) -> Timeline:
         daily = daily_exposure(self.selection.runs, unit)
-        return Timeline.of_exposure(
+        timeline = Timeline.of_exposure(
             {day: amount for day, amount in daily.items() if self.selection.covers(day)}
         )
+        return replace(timeline, breaks=self.logs.breaks)
 
     def _day_timeline(self, clock: str) -> Timeline:
         seen = [run.ran_on for run in self.selection.runs]
@@ -92,8 +123,31 @@ class _Builder:
         first = first and max(first, EARLIEST.date())  # a phase's date may have a mistyped year
         last = min(self.selection.last_day or date.max, max([self.logs.today, *seen]))
         entry = self.logs.last_entry
+        if self.live.source == Source.TEST:
+            return self._tested_days(self._all_days(clock, first, last))
         if first and entry and not self.live.ends_on and (last - entry).days > IDLE_DAYS:
             self.left_out["idle_days"], last = (last - entry).days, entry
+        return self._all_days(clock, first, last)
+
+    def _tested_days(self, timeline: Timeline) -> Timeline:
+        signs = self.selection.signs()
+        tested = without_breaks(timeline.days, self.logs.breaks, np.append(signs, self._run_days))
+        if not self._is_vouched_for:
+            tested = without_pauses(tested, signs, self._run_days)
+        self.left_out["idle_days"], self.is_paused = tested.idle_days, tested.is_paused
+        return Timeline(tested.days, np.arange(1.0, tested.days.size + 1), tested.breaks)
+
+    @property
+    def _is_vouched_for(self) -> bool:
+        """A last day that has come is a manager's word that testing went on until then."""
+        return bool(self.live.ends_on and self.live.ends_on <= self.logs.today)
+
+    @cached_property
+    def _run_days(self) -> Days:
+        spans = (range(run.ran_on.toordinal(), run.last_day.toordinal() + 1) for run in self.selection.runs)
+        return np.array(sorted(set().union(*spans)), dtype=np.int64)
+
+    def _all_days(self, clock: str, first: date | None, last: date) -> Timeline:
         if clock == Clock.CALENDAR_DAYS or first is None:
             return Timeline.of_days(first, last)
         calendar = working_days(self.live.project, first, last)
@@ -107,8 +161,11 @@ class _Builder:
         placed = index >= 0
         lost = ~placed
         if not self.live.every_occurrence:
-            lost &= ~np.isin(rows["defect"], rows["defect"][placed])
-            placed, lost = (_first_of_each_defect(rows, among) for among in (placed, lost))
+            first_lost = lost & ~np.isin(rows["defect"], rows["defect"][placed])
+            # A fault that is not fixed goes on failing, so each of its failures counts.
+            placed = _first_of_each_defect(rows, placed) | (placed & rows["is_unfixed"])
+            lost = _first_of_each_defect(rows, first_lost) | (lost & rows["is_unfixed"])
+        self.left_out_days.append(rows["day"][lost & (index == IN_A_GAP)])
         undated = rows["day"] == NONE
         self.left_out["no_date"] = int((lost & undated).sum())
         for reason, code in _UNPLACED.items():
@@ -122,6 +179,10 @@ class _Builder:
         if self.live.every_occurrence and not self.live.levels:
             index = timeline.place(np.array(list(by_day), dtype=np.int64))
             np.add.at(bare, index[index >= 0], np.array(list(by_day.values()))[index >= 0])
+        else:
+            self.left_out_days.append(
+                np.repeat(list(by_day), np.minimum(list(by_day.values()), 1000).astype(int)).astype(np.int64)
+            )
         self.left_out["no_defect"] = by_day.total() - int(bare.sum())
         return bare
 
@@ -165,16 +226,61 @@ class _Builder:
 
     def _count_others_left_out(self, clock: str, unit: str, timeline: Timeline) -> None:
         for reason, rows in self.selection.unclassified().items():
-            self.left_out[reason] = np.unique(rows["defect"][timeline.place(rows["day"]) >= 0]).size
+            rows = rows[_first_of_each_defect(rows, self._may_be_of_this_time(rows, timeline))]
+            self.left_out[reason] = rows.size
+            self.left_out_days.append(rows["day"])
+        cut_off = self.selection.after_last_day()
+        self.left_out["after_last_day"] = np.unique(cut_off["defect"]).size
+        self.left_out_days.append(cut_off["day"])
         self.left_out["field"] = np.unique(self.selection.in_the_field()["defect"]).size
         if clock == Clock.EXPOSURE:
             runs = self.selection.runs
             self.left_out["runs_without_exposure"] = sum(
                 run.exposure is None and not run.lines_total for run in runs
             )
+            self.left_out["undeclared_runs"] = self.selection.undeclared_runs()
             self.left_out["runs_in_other_units"] = sum(
                 bool(run.exposure) and not run.exposure_in(unit) for run in runs
             )
+
+    def _may_be_of_this_time(self, rows: Sightings, timeline: Timeline) -> Mask:
+        """From the clock's first day on, and also after its last: the testing may have gone on unlogged."""
+        last = (self.selection.last_day or date.max).toordinal()
+        first = (
+            timeline.days[0]
+            if timeline.days.size
+            else min(last, self.logs.today.toordinal()) - FRESH_FOR_DAYS
+        )
+        inside: Mask = (rows["day"] >= first) & (rows["day"] <= last) & ~rows["off_clock"]
+        return inside
+
+    def _recency(self, clock: str, timeline: Timeline, placed: Sightings) -> Recency:
+        left_out = np.concatenate(self.left_out_days)
+        if not timeline.days.size:
+            return Recency(left_out_lately=left_out.size)
+        last_sign = last_day = int(timeline.days[-1])
+        token = _TOKEN_RUN_DAYS * float(np.median(np.diff(timeline.readings, prepend=0)))
+        if clock != Clock.EXPOSURE:
+            token = _TOKEN_DAYS
+            if self.live.source == Source.TEST and not self._is_vouched_for:
+                last_sign = min(
+                    int(np.append(self.selection.signs(), self._run_days).max(initial=timeline.days[0])),
+                    self.logs.today.toordinal(),
+                )
+        tested_until = timeline.day_at(timeline.end - min(token, _TOKEN_SHARE * timeline.end))
+        lately = min(timeline.day_at((1 - _LATELY) * timeline.end).toordinal(), last_day)
+        own_runs = any(run.release_id == self.live.release_id for run in self.selection.runs)
+        own_failures = clock != Clock.EXPOSURE and (self.failures["release"] == self.live.release_id).any()
+        after_last_run = int((placed["day"] > last_day).sum()) if clock == Clock.EXPOSURE else 0
+        return Recency(
+            after_last_run=after_last_run if after_last_run > (placed["day"] == last_day).sum() else 0,
+            last_sign=date.fromordinal(last_sign),
+            tested_until=min(tested_until, date.fromordinal(last_sign)),
+            is_paused=self.is_paused,
+            has_own_testing=bool(not self.selection.pooled or own_runs or own_failures),
+            held_lately=int((placed["day"] >= lately).sum()),
+            left_out_lately=int((left_out >= lately).sum()),
+        )
 
 
 def _first_of_each_defect(rows: Sightings, among: Mask) -> Mask:

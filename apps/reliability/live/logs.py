@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ from django.utils import timezone
 from numpy.typing import NDArray
 
 from apps.defects.models import Defect, Occurrence, Severity
-from apps.projects.models import Phase, Project, ReleasePhase
+from apps.projects.models import Phase, Project, Release, ReleasePhase
+from apps.reliability.live.working_days import declared_breaks
 from apps.testruns.models import Failure, TestRun
 
 NONE = 0  # in place of an id or a day that is not known
@@ -29,7 +31,10 @@ Sightings = NDArray[np.void]
 """A row for each time that a fault showed itself. A day is a date's ordinal, in the project's time zone."""
 
 _IDS = ("defect", "day", "release", "component", "severity", "phase", "origin", "run")
-_SIGHTING = np.dtype([*((name, np.int64) for name in _IDS), ("after", float), ("is_repeat", bool)])
+_FLAGS = ("is_repeat", "is_unfixed", "off_clock")
+_SIGHTING = np.dtype(
+    [*((name, np.int64) for name in _IDS), ("after", float), *((name, bool) for name in _FLAGS)]
+)
 _CLASSIFICATION = ("release", "component", "severity", "phase_found", "how_found")
 _ORIGINS: dict[str, Origin] = {
     Defect.HowFound.INSPECTION: Origin.REVIEW,
@@ -57,7 +62,11 @@ class Logs:
         self.phases = Phase.objects.in_project(project).in_bulk()
         self.severities = Severity.objects.in_project(project).in_bulk()
         self.schedule = list(ReleasePhase.objects.in_project(project).exclude(starts_on=None))
-        self.runs = list(TestRun.objects.in_project(project).defer("notes").order_by("ran_on", "id"))
+        self.releases = list(project.releases.all())
+        self.breaks = declared_breaks(project)
+        self.all_runs = list(TestRun.objects.in_project(project).defer("notes").order_by("ran_on", "id"))
+        self.runs = list(filter(None, (run.as_on_clock(project.ci_time_counts) for run in self.all_runs)))
+        self._on_clock = {run.pk for run in self.runs}
         self.links_in_run: Counter[int] = Counter()
         self.sightings = self._read_sightings(project)
         self.last_entry = self._last_entry(project)
@@ -74,16 +83,27 @@ class Logs:
             "defect",
             _as_text("occurred_at"),
             *(f"defect__{name}" for name in _CLASSIFICATION),
-            "pk",
         )
-        rows += [
-            self._sighting(row[:-1], links.get((row[0], row[-1])), is_repeat=True)
-            for row in repeats.values_list(*columns).iterator(5000)
-        ]
+        fix = ("defect__resolution", "defect__closed_at", "defect__target_release")
+        for pk, moment, resolution, closed_at, target, *row in repeats.values_list(
+            "pk", "occurred_at", *fix, *columns
+        ).iterator(5000):
+            link = links.get((row[0], pk))
+            is_fixed = resolution == Defect.Resolution.FIXED and not (closed_at and moment > closed_at)
+            is_fixed = is_fixed and not self._is_later(target, (link and link.run.release_id) or row[2])
+            rows.append(self._sighting(row, link, is_repeat=True, is_unfixed=not is_fixed))
         return np.array(rows, dtype=_SIGHTING)
 
+    def _is_later(self, release: int | None, other: int | None) -> bool:
+        known = self._releases_by_id
+        return release in known and other in known and known[release].is_after(known[other])
+
+    @cached_property
+    def _releases_by_id(self) -> dict[int | None, Release]:
+        return {release.pk: release for release in self.releases}
+
     def _read_links(self, project: Project) -> dict[tuple[int, int | None], _Link]:
-        runs = {run.pk: run for run in self.runs}
+        runs = {run.pk: run for run in self.all_runs}
         links: dict[tuple[int, int | None], _Link] = {}
         failures = Failure.objects.in_project(project).values_list("defect", "occurrence", "run", "after")
         for defect, occurrence, run, after in failures:
@@ -92,7 +112,9 @@ class Logs:
                 self.links_in_run[run] += 1
         return links
 
-    def _sighting(self, row: Any, link: _Link | None, *, is_repeat: bool = False) -> tuple[Any, ...]:
+    def _sighting(
+        self, row: Any, link: _Link | None, *, is_repeat: bool = False, is_unfixed: bool = False
+    ) -> tuple[Any, ...]:
         defect, moment, release, component, severity, phase, how_found = row
         day = datetime.fromisoformat(f"{moment[:19]}Z").astimezone(self._zone).date() if moment else None
         origin = self._origin(phase, how_found)
@@ -105,7 +127,8 @@ class Logs:
             release = link.run.release_id or release
             origin = Origin.FIELD if link.run.kind == TestRun.Kind.FIELD else Origin.TEST
         known = [value or NONE for value in (day and day.toordinal(), release, component, severity, phase)]
-        return defect, *known, origin, run, after, is_repeat
+        off_clock = run != NONE and run not in self._on_clock
+        return defect, *known, origin, run, after, is_repeat, is_unfixed, off_clock
 
     def _origin(self, phase_id: int | None, how_found: str) -> Origin:
         if how_found in _ORIGINS:

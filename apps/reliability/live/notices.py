@@ -8,7 +8,6 @@ from django.urls import reverse
 from apps.core.formatting import counted
 from apps.defects.filters import NOT_SET, list_url
 from apps.defects.models import Severity
-from apps.reliability.live.building import IDLE_DAYS
 from apps.reliability.live.timeline import GRACE_DAYS
 from apps.reliability.models import LiveDataset
 
@@ -34,9 +33,16 @@ _WORDS = {
     "runs_in_other_units": ("run", "The exposure of {} is in another unit."),
     "idle_days": (
         "day",
-        f"The clock has stopped {{}} short, as nothing was logged for over {IDLE_DAYS} days. "
-        "If testing did go on, give the data set a last day.",
+        "The clock leaves out {} of silence, with no failure and no run. "
+        "If the work did go on, log its runs or give the data set a last day.",
     ),
+    "undeclared_runs": (
+        "CI run",
+        "The time of {} is not on the clock, as nobody said that they are system tests. "
+        "If they are, post them with as_exposure=true, or say so in the project's settings.",
+    ),
+    "off_clock": ("failure", "Runs that are off the clock showed {}."),
+    "after_last_day": ("defect", "The data set's last day cuts off {} that testing found later."),
     "field": (
         "defect",
         "This is about testing, so it leaves out {} from the field or from after the release.",
@@ -44,7 +50,14 @@ _WORDS = {
 }
 REASONS = tuple(_WORDS)
 _MISSING_FIELDS = {"no_release": "release", "no_component": "component", "no_severity": "severity"}
-_ABOUT_RUNS = ("after_clock", "between_runs", "no_defect", "runs_without_exposure", "runs_in_other_units")
+_ABOUT_RUNS = (
+    "after_clock",
+    "between_runs",
+    "no_defect",
+    "runs_without_exposure",
+    "runs_in_other_units",
+    "undeclared_runs",
+)
 
 
 @dataclass(frozen=True)
@@ -89,12 +102,14 @@ def defects_url(live: LiveDataset, **narrower: Any) -> str:
 
 def description(live: LiveDataset) -> str:
     levels = " and ".join(Severity.Level(level).label.lower() for level in live.levels)
+    pooled = f" and up to {live.pooled_releases} before it" if live.pooled_releases and live.release else ""
     parts = [
         f"Counts {'every' if live.every_occurrence else 'the first'} failure of each {levels} fault",
         f"of {live.component}" if live.component else "",
-        f"in {f'release {live.release}' if live.release else 'all releases'},",
+        f"in {f'release {live.release}' if live.release else 'all releases'}{pooled},",
         f"as seen in {live.get_source_display().lower()}",
         f"from {live.from_phase} on" if live.from_phase else "",
     ]
     clock = {Clock.EXPOSURE: f"the {live.unit} logged in runs", Clock.CALENDAR_DAYS: "calendar days"}
-    return f"{' '.join(' '.join(parts).split())}, against {clock.get(Clock(live.clock_in_use), live.unit)}."
+    repeats = "" if live.every_occurrence else " A fault that is not fixed counts each time it fails."
+    return f"{' '.join(' '.join(parts).split())}, against {clock.get(Clock(live.clock_in_use), live.unit)}.{repeats}"

@@ -7,6 +7,7 @@ from django.db.models import Max
 
 from apps.core.formatting import counted
 from apps.projects.models import Release
+from apps.reliability.live.recency import Recency
 from apps.reliability.live.timeline import Timeline
 from apps.reliability.models import Dataset, LiveDataset
 
@@ -20,6 +21,11 @@ def default_dataset(release: Release, levels: Iterable[int] = ()) -> Dataset | N
 def timeline_of(dataset: Dataset) -> Timeline | None:
     stored = dataset.live.stored_timeline if dataset.is_live else None
     return Timeline.from_json(stored) if stored else None
+
+
+def recency_of(dataset: Dataset) -> Recency | None:
+    stored = dataset.live.stored_recency if dataset.is_live else None
+    return Recency.from_json(stored) if stored else None
 
 
 def position_of(dataset: Dataset, day: date) -> float | None:

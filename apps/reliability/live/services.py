@@ -5,7 +5,7 @@ from copy import copy
 from datetime import timedelta
 
 from django.db import IntegrityError, transaction
-from django.db.models import Q
+from django.db.models import OuterRef, Q, Subquery
 from django.utils import timezone
 
 from apps.accounts.models import User
@@ -15,18 +15,22 @@ from apps.jobs.models import Job
 from apps.jobs.running import JobRun
 from apps.projects.models import Project, Release
 from apps.projects.signals import announce
+from apps.reliability.engine import ENGINE_VERSION
 from apps.reliability.engine.data import FailureData
 from apps.reliability.live.building import DAY_UNITS, Built, build
 from apps.reliability.live.logs import Logs
 from apps.reliability.live.refreshes import REFRESH, request_refresh
-from apps.reliability.models import Dataset, LiveDataset
+from apps.reliability.models import Analysis, Dataset, LiveDataset
 from apps.reliability.services import request_analysis
 from apps.testruns.exposure import HOURS
 
-CLOCK_FIELDS = ("source", "from_phase", "every_occurrence", "clock", "exposure_unit", "starts_on", "ends_on")
+CLOCK_FIELDS = (
+    *("source", "from_phase", "every_occurrence", "with_unassigned", "pooled_releases"),
+    *("clock", "exposure_unit", "starts_on", "ends_on"),
+)
 FIXED_IN_STANDARD = ("name", "release", "component", "levels")
 SETTING_FIELDS = ("description", *FIXED_IN_STANDARD, *CLOCK_FIELDS)
-_BUILT_FIELDS = ("clock_in_use", "stored_timeline", "left_out", "read_at")
+_BUILT_FIELDS = ("clock_in_use", "stored_timeline", "left_out", "stored_recency", "read_at")
 _FINISHED_REFRESHES_KEPT_FOR = timedelta(hours=1)
 
 
@@ -85,6 +89,16 @@ def _share_clock(default: LiveDataset, logs: Logs) -> None:
             save_live_dataset(sibling, None, logs)
 
 
+def take_over_clock(release: Release, earlier: Release) -> None:
+    """A new release counts as the one before it did, but for that one's dates."""
+    source, live = _standard(release.project, earlier), _standard(release.project, release)
+    names = [name for name in CLOCK_FIELDS if name not in ("starts_on", "ends_on")]
+    if any(getattr(live, name) != getattr(source, name) for name in names):
+        for name in names:
+            setattr(live, name, getattr(source, name))
+        save_live_dataset(live, None)
+
+
 def _copy_clock(source: LiveDataset, target: LiveDataset) -> None:
     for name in CLOCK_FIELDS:
         setattr(target, name, getattr(source, name))
@@ -95,7 +109,7 @@ def _store(live: LiveDataset, built: Built, logs: Logs, user: User | None = None
     rows = {"stored_data": built.data.to_json(), "severities": built.severities, "unit": built.unit}
     differs = live.read_at is None or any(getattr(live, name) != value for name, value in rows.items())
     live.clock_in_use, live.left_out, live.read_at = built.clock, built.left_out, logs.read_at
-    live.stored_timeline = built.timeline.to_json()
+    live.stored_timeline, live.stored_recency = built.timeline.to_json(), built.recency.to_json()
     if differs:
         for name, value in rows.items():
             setattr(live, name, value)
@@ -158,6 +172,7 @@ def _standard_name(live: LiveDataset) -> str:
 
 def refresh(project: Project) -> None:
     add_default_datasets(project.pk)
+    _redo_older_results(project)
     ids = list(LiveDataset.objects.in_project(project).values_list("pk", flat=True))
     if not ids:
         return
@@ -176,6 +191,18 @@ def refresh(project: Project) -> None:
                     live.save(update_fields=["name"])
                 untouched = (live.revision, live.read_at) == (seen.revision, seen.read_at)
                 _store(live, built if untouched else build(live, logs), logs)
+
+
+def _redo_older_results(project: Project) -> None:
+    """Those that a release decision may rest on. The earlier results stay."""
+    latest = Analysis.objects.filter(dataset=OuterRef("pk")).values("engine_version")[:1]
+    judged = project.datasets.filter(Q(is_live=True) | Q(objective__isnull=False)).defer(
+        "stored_data", "severities"
+    )
+    for dataset in (
+        judged.alias(engine=Subquery(latest)).filter(engine__isnull=False).exclude(engine=ENGINE_VERSION)
+    ):
+        request_analysis(dataset, None)
 
 
 def run_refresh(run: JobRun) -> None:

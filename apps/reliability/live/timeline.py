@@ -1,6 +1,6 @@
 """A clock as the days on which it moved, and its reading at the end of each."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Self
@@ -21,6 +21,7 @@ _EPOCH = date(1970, 1, 1).toordinal()
 class Timeline:
     days: Days
     readings: Array
+    breaks: Sequence[tuple[int, int, str]] = ()  # first and last day, and the name if it was declared
 
     @classmethod
     def of_exposure(cls, daily: Mapping[date, float]) -> Self:
@@ -38,10 +39,12 @@ class Timeline:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
-        return cls(np.array(stored["days"], dtype=np.int64), np.array(stored["readings"], dtype=float))
+        days, readings = np.array(stored["days"], dtype=np.int64), np.array(stored["readings"], dtype=float)
+        return cls(days, readings, [tuple(entry) for entry in stored.get("breaks", ())])
 
     def to_json(self) -> dict[str, Any]:
-        return {"format": _FORMAT, "days": self.days.tolist(), "readings": self.readings.tolist()}
+        clock = {"days": self.days.tolist(), "readings": self.readings.tolist()}
+        return {"format": _FORMAT, **clock, "breaks": list(map(list, self.breaks))}
 
     @property
     def end(self) -> float:
@@ -53,6 +56,11 @@ class Timeline:
 
     def position_at_start_of(self, day: date) -> float:
         return float(self.readings[self.days < day.toordinal()].max(initial=0))
+
+    def day_at(self, position: float) -> date:
+        """The day on which the clock moved on from this reading."""
+        index = int(np.searchsorted(self.readings, position * (1 + 1e-12), side="right"))
+        return date.fromordinal(self.days[min(index, self.days.size - 1)])
 
     def place(self, days: Days) -> Days:
         """For each day, the index of the clock's latest day up to it, or why there is none."""

@@ -7,17 +7,23 @@ import numpy as np
 from django.db.models import Model
 
 from apps.projects.models import Project
+from apps.reliability.live.pauses import Break
 
 CalendarSource = Callable[[Project, date, date], np.busdaycalendar]
+BreakSource = Callable[[Project], list[Break]]
 CALENDAR_MODELS: set[type[Model]] = set()
-_SOURCES: list[CalendarSource] = []
+_SOURCES: list[tuple[CalendarSource, BreakSource]] = []
 
 
-def follow_working_calendar(source: CalendarSource, *models: type[Model]) -> None:
+def follow_working_calendar(source: CalendarSource, breaks: BreakSource, *models: type[Model]) -> None:
     """`source(project, first, last)` gives the calendar of that period, and changes with these models."""
-    _SOURCES.append(source)
+    _SOURCES.append((source, breaks))
     CALENDAR_MODELS.update(models)
 
 
 def working_days(project: Project, first: date, last: date) -> np.busdaycalendar:
-    return _SOURCES[-1](project, first, last) if _SOURCES else np.busdaycalendar()
+    return _SOURCES[-1][0](project, first, last) if _SOURCES else np.busdaycalendar()
+
+
+def declared_breaks(project: Project) -> list[Break]:
+    return _SOURCES[-1][1](project) if _SOURCES else []

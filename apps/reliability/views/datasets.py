@@ -18,6 +18,7 @@ from apps.projects.scoped_views import (
 from apps.reliability import charts, services, tables
 from apps.reliability.analysis_forms import CombinationForm, SettingsForm
 from apps.reliability.answer import analysed_length, answer, is_empty, track_record_sentence, trend_label
+from apps.reliability.doubts import doubt_about
 from apps.reliability.exports import results_download
 from apps.reliability.forms import DatasetForm, ObjectiveForm
 from apps.reliability.models import Analysis, Dataset
@@ -47,6 +48,7 @@ class DatasetView(ProjectDetailView[Dataset]):
         analysis = dataset.latest_analysis()
         context = super().get_context_data(job=dataset.latest_job(), analysis=analysis, **kwargs)
         context["objective_form"] = ObjectiveForm(project=self.project, dataset=dataset)
+        context["doubt"] = analysis and doubt_about(dataset, analysis.result)
         return context | (_analysis_context(analysis, dataset.units) if analysis else {})
 
 
@@ -68,12 +70,12 @@ def _analysis_context(analysis: Analysis, units: Units) -> dict[str, Any]:
     return context | {
         "forecast_charts": charts.of_forecast(result, curves, units),
         "reliability_chart": charts.reliability(curves, units),
-        "track_record": track_record_sentence(result["track_record"]),
+        "track_record": track_record_sentence(result["track_record"] or []),
         "track_chart": result["track_record"] and charts.track_record(result["track_record"], units),
         "models": models,
         "model_charts": charts.of_models(leaders, curves, units),
         "least_squares": tables.least_squares_rows(result, units),
-        "combination": result["combination"] and tables.combination(result, units),
+        "combination": result["combination"] and tables.combination(result["combination"], result, units),
     }
 
 

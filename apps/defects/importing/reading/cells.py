@@ -10,6 +10,7 @@ from apps.core.errors import InputError
 from apps.core.tables import Cell, CellError, DateOrder, DateReader, NumberReader, Row, cell_text
 from apps.core.tables.sheet import quoted
 from apps.core.tables.writing import unguarded
+from apps.defects.fields import Kind, of_kind
 from apps.defects.importing.reading.options import Options
 from apps.defects.importing.reading.table import Columns, Table
 from apps.defects.importing.reading.vocabulary import NOTHING
@@ -17,7 +18,7 @@ from apps.defects.importing.reading.vocabulary import NOTHING
 EARLIEST_YEAR = 1950
 MOST_HOURS = 100_000
 _CLOCK_SLACK = timedelta(days=1)
-_DATES = ("found_at", "closed_at", "updated_at")
+_DATES = (*of_kind(Kind.MOMENT), "updated_at")
 _KEYS = ("external_key", "number", "duplicate_of")
 _FREE_TEXT = ("title", "description")
 _NO_DATE = ("0001-01-01", "0000-00-00")  # how Go and MySQL write a missing date
@@ -29,10 +30,10 @@ _SPAN = re.compile(r"(\d{1,9}(?:[.,]\d{1,9})?) ?(mo|[wdhms])[a-z]*,? ?", re.ASCI
 class Cells:
     """The mapped cells of one row."""
 
-    __slots__ = ("filled", "headings", "row")
+    __slots__ = ("filled", "headings", "places", "row")
 
     def __init__(self, row: Row, places: dict[str, list[tuple[int, str]]], verbatim: bool) -> None:
-        self.row = row
+        self.row, self.places = row, places
         self.filled: dict[str, Cell] = {}
         self.headings: dict[str, str] = {}
         cells, width = row.cells, len(row.cells)
@@ -43,6 +44,18 @@ class Cells:
                 if verbatim or name in _FREE_TEXT or not (isinstance(cell, str) and cell.lower() in NOTHING):
                     self.filled[name], self.headings[name] = cell, heading
                     break
+
+    def repeats(self, name: str) -> list[Cell]:
+        """The further values of a list, for which Jira repeats the heading."""
+        cells = (
+            self.row.cell(place) for place, heading in self.places[name] if heading == self.headings[name]
+        )
+        filled = [cell for cell in cells if cell != ""]
+        return [
+            cell
+            for cell in filled[filled.index(self.filled[name]) + 1 :]
+            if cell_text(cell).lower() not in NOTHING
+        ]
 
     def fault(self, name: str, cause: str) -> CellError:
         return CellError(self.row.number, self.headings[name], cause)
@@ -56,7 +69,7 @@ class CellReader:
         self.tidy = table.tracker.tidy
         self.guarded = table.tracker.guards_formulas and bool(table.sheet.delimiter)
         self.latest = datetime.now(UTC) + _CLOCK_SLACK
-        self.numbers = NumberReader(self._all("fix_hours"), options.decimal, table.sheet.delimiter)
+        self.numbers = NumberReader(self._all(*of_kind(Kind.NUMBER)), options.decimal, table.sheet.delimiter)
         usual = table.usual_columns()
         self.own = {name for name in columns if columns[name][0] in usual.get(name, ())}
         order = options.date_order or self._date_order(usual_order)
@@ -73,7 +86,16 @@ class CellReader:
                 yield Cells(row, places, verbatim), len(headings)
 
     def text(self, cells: Cells, name: str) -> str:
-        cell = cells.filled.get(name, "")
+        return self._text(cells.filled.get(name, ""), name)
+
+    def texts(self, cells: Cells, name: str) -> list[str]:
+        """Every value of a list, whether in columns of their own or on the lines of one cell."""
+        if name not in cells.filled:
+            return []
+        texts = (self._text(cell, name) for cell in (cells.filled[name], *cells.repeats(name)))
+        return [line.strip() for text in texts for line in text.splitlines() if line.strip()]
+
+    def _text(self, cell: Cell, name: str) -> str:
         if not cell and isinstance(cell, str):
             return ""
         text = cell if isinstance(cell, str) else cell_text(cell)
@@ -106,6 +128,12 @@ class CellReader:
         except ValueError:
             return False
 
+    def number(self, cells: Cells, name: str) -> float:
+        try:
+            return self.numbers.read(cells.filled[name])
+        except ValueError as error:
+            raise cells.fault(name, str(error)) from error
+
     def hours(self, cells: Cells) -> float | None:
         cell = cells.filled.get("fix_hours")
         if cell is None:
@@ -113,10 +141,7 @@ class CellReader:
         tracker = self.table.tracker
         hours = _span_in_hours(cell) if isinstance(cell, str) else None
         if hours is None:
-            try:
-                hours = self.numbers.read(cell)
-            except ValueError as error:
-                raise cells.fault("fix_hours", str(error)) from error
+            hours = self.number(cells, "fix_hours")
             hours /= 3600 if tracker.effort_in_seconds and "fix_hours" in self.own else 1
         if not 0 <= hours <= MOST_HOURS:
             raise cells.fault("fix_hours", f"{quoted(cell)} is not between 0 and {MOST_HOURS:,} hours.")
@@ -129,7 +154,7 @@ class CellReader:
                 yield from (row.cell(place) for row in rows)
 
     def _date_order(self, usual: DateOrder | None) -> DateOrder:
-        if not self.columns.keys() & {"found_at", "closed_at"}:
+        if not self.columns.keys() & set(of_kind(Kind.MOMENT)):
             return "dmy"  # no date will be stored, so nobody need be asked
         try:
             return DateReader(self._all(*_DATES)).order

@@ -2,41 +2,24 @@
 
 import unicodedata
 from dataclasses import dataclass
-from datetime import datetime
+from typing import TYPE_CHECKING, Any
 
 from apps.core.errors import InputError
 from apps.core.formatting import counted
 from apps.core.tables import Cell, plain_key
+from apps.defects.fields import DEFECT_FIELDS
 
-FIELDS = {
-    "title": "Title",
-    "external_key": "External key",
-    "issue_type": "Issue type",
-    "status": "Status",
-    "resolution": "Resolution",
-    "found_at": "Date found",
-    "closed_at": "Date closed",
-    "severity": "Severity",
-    "component": "Component",
-    "release": "Release",
-    "description": "Description",
-    "labels": "Labels",
-    "type": "Defect type",
-    "cause": "Cause",
-    "phase_injected": "Phase injected",
-    "phase_found": "Phase found",
-    "how_found": "How found",
-    "assignee": "Assignee",
-    "reporter": "Reporter",
-    "fix_hours": "Fix effort",
-    "duplicate_of": "Duplicate of",
-    "external_url": "External link",
+_USUAL = ("title", "external_key", "issue_type", "status", "resolution", "found_at", "closed_at", "severity")
+_LABELS = {field.name: field.label or field.heading for field in DEFECT_FIELDS.values()} | {
     # These only help to read the others, and are not stored.
+    "issue_type": "Issue type",
+    "labels": "Labels",
     "status_category": "Status category",
     "updated_at": "Date of last change",
     "pull_request": "Mark of a pull request",
     "number": "Number in SRel",
 }
+FIELDS = {name: _LABELS[name] for name in (*_USUAL, *_LABELS)}
 MOST_FAULTS_LISTED = 200
 
 
@@ -54,40 +37,35 @@ def word_keys(words: str) -> list[str]:
     return [word_key(word) for word in words.split(",")]
 
 
-@dataclass(slots=True)
+@dataclass
 class Report:
-    """A defect as the file gives it. What the file does not say is empty, and changes nothing."""
+    """A defect as the file gives it, with an attribute for each of DEFECT_FIELDS: relations by name, and
+    `duplicate_of` by key or, in SRel's own export, by number. What the file does not say is empty, and
+    changes nothing."""
 
     row: int
     title: str = ""
     description: str = ""
-    status: str = ""
-    resolution: str = ""
-    severity: str = ""
-    type: str = ""
-    cause: str = ""
-    component: str = ""
-    release: str = ""
-    phase_injected: str = ""
-    phase_found: str = ""
-    how_found: str = ""
-    assignee: str = ""
-    reporter: str = ""
-    fix_hours: float | None = None
-    found_at: datetime | None = None
-    closed_at: datetime | None = None
-    last_change: Cell = ""  # unread, since it only chooses between repeated rows
     external_key: str = ""
-    external_url: str = ""
-    duplicate_of: str = ""  # the original's key or, in SRel's own export, its number
+    last_change: Cell = ""  # unread, since it only chooses between repeated rows
     number: int | None = None
     whole_title: str = ""  # where `title` had to be cut
     fingerprint: str = ""  # stands in for a missing key
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+        def __setattr__(self, name: str, value: Any) -> None: ...
 
     @property
     def shown_title(self) -> str:
         """The title or, for a file without titles, what can serve as one."""
         return self.title or self.description.partition("\n")[0][:200] or self.external_key
+
+
+for _field in DEFECT_FIELDS.values():
+    setattr(Report, _field.name, _field.empty)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from apps.core.errors import InputError
+from apps.defects.fields import Kind, of_kind
 from apps.defects.importing.reading import vocabulary
 from apps.defects.importing.reading.fields import FIELDS, name_key, word_key
 from apps.defects.importing.reading.options import Options
@@ -14,7 +15,7 @@ from apps.defects.importing.reading.vocabulary import DEFECT, LEVELS, OTHER, RES
 UNTYPED = "(no type or label)"
 # For the lists that an import may add to: the longest name, and the most that one import may add.
 GROWING = {"component": (200, 2_000), "release": (100, 500), "type": (100, 200), "cause": (100, 200)}
-PEOPLE = ("assignee", "reporter")
+PEOPLE = of_kind(Kind.PERSON)
 _FIXED_MEANINGS = {
     "issue_type": (DEFECT, OTHER),
     "status": (*STATUSES, *RESOLUTIONS[1:]),
@@ -85,6 +86,10 @@ class Meanings:
             value = self._as_spelled[name, text] = self._value(name, " ".join(text[:300].split()))
         value.rows += 1
         return value.meaning
+
+    def knows(self, name: str, text: str) -> bool:
+        """Whether the list has this name, or the user has said what it means."""
+        return name_key(text) in self._names[name] or name_key(text) in self.chosen.get(name, {})
 
     def listed(self, name: str, meaning: str) -> str:
         """The list's spelling of a name, which joins the list if it is new and may."""

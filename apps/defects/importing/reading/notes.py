@@ -3,9 +3,9 @@
 from collections import Counter
 
 from apps.core.formatting import counted
+from apps.defects.fields import LONGEST_TEXT, LONGEST_TITLE
 from apps.defects.importing.reading.fields import FIELDS, Report
 from apps.defects.importing.reading.meanings import PEOPLE, UNTYPED, Meanings
-from apps.defects.importing.reading.rows import LONGEST_TEXT, LONGEST_TITLE
 from apps.defects.importing.reading.table import Columns
 from apps.defects.importing.reading.vocabulary import DEFECT
 

@@ -3,11 +3,17 @@ from typing import Any, Self
 
 from apps.core.errors import InputError
 from apps.core.tables import DateOrder, DecimalMark
+from apps.defects.fields import DEFECT_FIELDS, Kind, of_kind
 from apps.defects.importing.reading.fields import FIELDS, name_key
 
 MAPPED_VALUES = (
-    *("issue_type", "labels", "status", "resolution", "severity", "component", "release", "type", "cause"),
-    *("phase_injected", "phase_found", "how_found", "assignee", "reporter"),
+    "issue_type",
+    "labels",
+    *(
+        name
+        for name in of_kind(Kind.CHOICE, Kind.ROW, Kind.ROWS, Kind.PERSON)
+        if not DEFECT_FIELDS[name].list_name
+    ),
 )
 MOST_MAPPED_VALUES = 5_000
 LONGEST_PREFIX = 40

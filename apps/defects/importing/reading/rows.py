@@ -2,11 +2,13 @@
 
 import re
 from collections import Counter
+from typing import Any
 
 from apps.core.tables import CellError
+from apps.defects.fields import DEFECT_FIELDS, LONGEST_TEXT, LONGEST_TITLE, DefectField, Kind
 from apps.defects.importing.reading.cells import CellReader, Cells
 from apps.defects.importing.reading.fields import Report, word_key
-from apps.defects.importing.reading.meanings import GROWING, PEOPLE, UNTYPED, Meanings
+from apps.defects.importing.reading.meanings import GROWING, UNTYPED, Meanings
 from apps.defects.importing.reading.vocabulary import (
     DEFECT,
     OPEN_STATUSES,
@@ -14,14 +16,14 @@ from apps.defects.importing.reading.vocabulary import (
     RESOLUTIONS,
     STATUS_WORDS,
 )
+from apps.projects.versions import version_of
 
-LONGEST_TITLE = 500
-LONGEST_TEXT = 100_000
 LONGEST_KEY = 200
 _LARGEST_NUMBER = 10**8
 _CUT = "\n[cut at SRel's limit]"
 _LINK = re.compile(r"https?://[^\s<>]{1,990}", re.IGNORECASE)
 _PULL_REQUEST_LINK = re.compile(r"/(pulls?|merge_requests)/\d+$")
+_READ_BY_KIND = [field for field in DEFECT_FIELDS.values() if not field.has_own_reading]
 
 
 class RowReader:
@@ -53,7 +55,11 @@ class RowReader:
         report.severity = self.meanings.listed("severity", severity) if severity not in ("", OTHER) else ""
         self._read_words(cells, report)
         self._read_identity(cells, report, link)
-        self._read_lists(cells, report, labelled)
+        self._read_by_kind(cells, report, labelled)
+        self._read_releases(cells, report)
+        if self.tracker.slug != "srel":
+            priority = report.tracker_priority or " ".join(text(cells, "severity").partition("\n")[0].split())
+            report.tracker_priority = priority[: DEFECT_FIELDS["tracker_priority"].longest]
         self._read_course(cells, report, labelled.get("resolution", ""))
         return report
 
@@ -115,17 +121,58 @@ class RowReader:
         elif link:
             self.oddities["bad link"] += 1
 
-    def _read_lists(self, cells: Cells, report: Report, labelled: dict[str, str]) -> None:
-        for name, (longest, _) in GROWING.items():
-            if meaning := self._meaning(cells, name) or labelled.get(name):
-                setattr(report, name, self.meanings.listed(name, meaning[:longest]))
-        for name in (*PEOPLE, "phase_injected", "phase_found", "how_found"):
-            if name in cells.filled:
-                setattr(report, name, self._meaning(cells, name))
+    def _read_by_kind(self, cells: Cells, report: Report, labelled: dict[str, str]) -> None:
+        for field in _READ_BY_KIND:
+            if field.name in cells.filled or field.name in labelled:
+                setattr(report, field.name, self._value(cells, field, labelled.get(field.name, "")))
         injected, found = report.phase_injected, report.phase_found
         if injected and found and self._phases[found] < self._phases[injected]:
             raise cells.fault("phase_found", f"a defect injected in {injected} cannot be found in {found}.")
         report.fix_hours = self.cells.hours(cells)
+
+    def _value(self, cells: Cells, field: DefectField, labelled: str) -> Any:
+        match field.kind:
+            case Kind.TEXT:
+                return self.cells.text(cells, field.name)[: field.longest or None]
+            case Kind.MOMENT:
+                return self.cells.date(cells, field.name)
+            case Kind.NUMBER:
+                return self.cells.number(cells, field.name)
+            case Kind.ROWS:
+                return tuple(self._names(cells, field))
+        text = self.cells.text(cells, field.name).partition("\n")[0]
+        return self._listed(field.names_from, (text and self.meanings.of(field.names_from, text)) or labelled)
+
+    def _listed(self, name: str, meaning: str) -> str:
+        return (
+            self.meanings.listed(name, meaning[: GROWING[name][0]])
+            if meaning and name in GROWING
+            else meaning
+        )
+
+    def _names(self, cells: Cells, field: DefectField) -> list[str]:
+        """Each once, in the file's order and the project's spelling."""
+        source = field.names_from
+        texts: list[str] = []
+        for text in self.cells.texts(cells, field.name):
+            parts = re.split(r"; *|, +", text)
+            # Some exports put "3.4.1, 3.5.0" in one cell, but "Spring, phase 2" is one name.
+            is_list = len(parts) > 1 and all(re.search(r"\d\.\d", part) for part in parts)
+            texts += parts if is_list and not self.meanings.knows(source, text) else [text]
+        names = (self._listed(source, self.meanings.of(source, text)) for text in texts)
+        return list(dict.fromkeys(filter(None, names)))
+
+    def _read_releases(self, cells: Cells, report: Report) -> None:
+        """Of several fix versions the earliest is the target, since a defect blocks that and all after it."""
+        if "release" in cells.filled:
+            report.release, *further = self._names(cells, DEFECT_FIELDS["release"]) or [""]
+            if further:
+                report.also_affects = tuple(dict.fromkeys((*further, *report.also_affects)))
+        if "target_release" in cells.filled:
+            targets = self._names(cells, DEFECT_FIELDS["target_release"])
+            report.target_release, *further = sorted(targets, key=version_of) or [""]
+            if further:
+                report.also_fixed_in = tuple(dict.fromkeys((*further, *report.also_fixed_in)))
 
     def _read_course(self, cells: Cells, report: Report, labelled_resolution: str) -> None:
         """Status, resolution and dates. A known status outranks what a reopened defect has left over."""

@@ -41,6 +41,8 @@ TRACKER = Tracker(
             Microsoft.VSTS.Common.ClosedDate""",
         "updated_at": "Changed Date, System.ChangedDate",
         "component": "Area Path, System.AreaPath",
+        "release": "Found in Release, Found in Version",
+        "target_release": "Target Release, Target Version",
         "assignee": "Assigned To, System.AssignedTo",
         "reporter": "Created By, System.CreatedBy",
         "fix_hours": "Completed Work, Microsoft.VSTS.Scheduling.CompletedWork",

@@ -26,6 +26,7 @@ TRACKER = Tracker(
         "updated_at": "Changed, Updated, changeddate, last_change_time, delta_ts",
         "component": "Component, Comp",
         "release": "Version",
+        "target_release": "Target Milestone, Milestone, Target Release",
         "assignee": "Assignee, assigned_to",
         "reporter": "Reporter, creator",
         "fix_hours": "Hours Worked, actual_time",

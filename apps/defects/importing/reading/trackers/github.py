@@ -20,7 +20,7 @@ TRACKER = Tracker(
         "found_at": "created_at",
         "closed_at": "closed_at",
         "updated_at": "updated_at",
-        "release": "milestone",
+        "target_release": "milestone",
         "assignee": "assignee, assignees",
         "reporter": "user, author",
         "external_url": "html_url, url",

@@ -19,7 +19,7 @@ TRACKER = Tracker(
         "found_at": "Created At (UTC), created_at",
         "closed_at": "Closed At (UTC), closed_at",
         "updated_at": "Updated At (UTC), updated_at",
-        "release": "Milestone",
+        "target_release": "Milestone",
         "assignee": "Assignee Username, Assignee",
         "reporter": "Author Username, Author",
         "fix_hours": "Time Spent",

@@ -1,3 +1,4 @@
+from apps.defects.fields import DEFECT_FIELDS
 from apps.defects.importing.reading.tracker import Tracker
 
 TRACKER = Tracker(
@@ -5,29 +6,7 @@ TRACKER = Tracker(
     name="SRel",
     how_to_export="In the list of defects, choose Download, then CSV or xlsx.",
     signs=("Number, Title, External key",),
-    columns={
-        "number": "Number",
-        "external_key": "External key",
-        "external_url": "External link",
-        "title": "Title",
-        "description": "Description",
-        "status": "Status",
-        "resolution": "Resolution",
-        "duplicate_of": "Duplicate of",
-        "severity": "Severity",
-        "type": "Type",
-        "cause": "Cause",
-        "component": "Component",
-        "release": "Release",
-        "phase_injected": "Phase injected",
-        "phase_found": "Phase found",
-        "how_found": "How found",
-        "assignee": "Assignee",
-        "reporter": "Reporter",
-        "fix_hours": "Fix effort (hours)",
-        "found_at": "Found",
-        "closed_at": "Closed",
-    },
+    columns={"number": "Number"} | {field.name: field.heading for field in DEFECT_FIELDS.values()},
     guards_formulas=True,
     free_form=True,
 )

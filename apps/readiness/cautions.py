@@ -1,0 +1,61 @@
+"""What a reader must know beside the verdict, although it blocks nothing."""
+
+from collections.abc import Iterator
+
+from apps.core.ages import day_in_words
+from apps.core.formatting import counted, percent
+from apps.planning.models import Profile
+from apps.planning.profiles.comparison import compare
+from apps.planning.profiles.usage import Usage
+from apps.planning.standing import Standing
+from apps.readiness.facts import Facts
+from apps.readiness.results import Note
+from apps.reliability.answer import has_poor_track_record, track_record_sentence
+from apps.reliability.doubts import day_of_rise
+
+_NEGLECTED_NAMED = 3
+
+
+def cautions(facts: Facts) -> list[Note]:
+    notes = [note for standing in facts.standings for note in _on_failure_data(facts, standing)]
+    return list({note["text"]: note for note in (*notes, *_on_profiles(facts))}.values())
+
+
+def _on_failure_data(facts: Facts, standing: Standing) -> Iterator[Note]:
+    dataset, evidence = standing.objective.dataset, standing.evidence
+    adjustments = facts.url("planning:adjustments", facts.release.pk)
+    if evidence.rise:
+        day = day_of_rise(evidence.rise, dataset)
+        text = (
+            f"If the program changed{f' about {day_in_words(day)}' if day else ''}, earlier testing no longer speaks "
+            "for it. With a change point, it is judged by the testing since."
+        )
+        yield Note(
+            text=text, url=adjustments + (f"?changed_on={day}" if day else ""), link="Mark a change point"
+        )
+    if has_poor_track_record(list(evidence.track_record)):
+        yield Note(
+            text=track_record_sentence(list(evidence.track_record)),
+            url=standing.url,
+            link="See the track record",
+        )
+    if dataset.is_live and (pooled := dataset.live.pooled_releases):
+        text = f"The failure data pool the testing of up to {counted(pooled, 'earlier release')}."
+        yield Note(text=text, url=standing.url, link="See the data")
+    if dataset.options.get("range_start"):
+        yield Note(
+            text="The failures before a change point are left out.", url=standing.url, link="See the data"
+        )
+
+
+def _on_profiles(facts: Facts) -> Iterator[Note]:
+    for profile in Profile.objects.filter(project=facts.project) if facts.standings else ():
+        profile.project = facts.project
+        compared = compare(Usage(profile), facts.release)
+        if compared.match is None or compared.is_close:
+            continue
+        text = f"The testing departs from the operational profile “{profile}”: {percent(compared.match)} of it matches."
+        if neglected := [row.name for row in compared.neglected[:_NEGLECTED_NAMED]]:
+            text += f" Tested too little: {', '.join(neglected)}."
+        page = f"{facts.url('planning:profile', profile.pk)}?release={facts.release.pk}"
+        yield Note(text=f"{text} Users may meet another failure rate.", url=page, link="Compare")
