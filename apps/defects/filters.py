@@ -13,6 +13,8 @@ from django.db.models import Q, QuerySet
 from django.http import QueryDict
 from django.urls import reverse
 from django_filters.fields import ModelMultipleChoiceField
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
@@ -77,6 +79,11 @@ class RowsFilter(django_filters.ModelMultipleChoiceFilter):
         return qs.filter(wanted | Q((str(self.field_name), None)) if NOT_SET in list(value) else wanted)
 
 
+@extend_schema_field(OpenApiTypes.INT)
+class RowFilter(django_filters.ModelChoiceFilter):
+    """One row by its id, for a filter with a method of its own."""
+
+
 class ChoicesFilter(django_filters.MultipleChoiceFilter):
     def __init__(self, label: str, choices: Any, **kwargs: Any) -> None:
         super().__init__(label=label, choices=choices, distinct=False, widget=Checklist, **kwargs)
@@ -133,10 +140,10 @@ class DefectFilter(ScopedFilterSet):
     component = RowsFilter("Component", Component.objects.all())
     release = RowsFilter("Release", Release.objects.all())
     target_release = RowsFilter("Target release", Release.objects.all())
-    affects = django_filters.ModelChoiceFilter(
+    affects = RowFilter(
         label="May be in release", method="by_presence", queryset=Release.objects.all(), empty_label="Any"
     )
-    blocks = django_filters.ModelChoiceFilter(
+    blocks = RowFilter(
         label="Blocks release", method="by_blocking", queryset=Release.objects.all(), empty_label="Any"
     )
     phase_injected = RowsFilter("Phase injected", Phase.objects.all())

@@ -37,12 +37,12 @@ class System:
     unit: str
     mission_time: float
     parts: list[Contribution]
+    objective: float | None  # for all failures, in `unit`
     missing: str | None = None
     intensity: Estimate | None = None
     reliability: Estimate | None = None  # over the mission time
     ratio: Estimate | None = None  # these two need an objective
     probability_met: float | None = None
-    objective: float | None = None
 
     @property
     def title(self) -> str:
@@ -109,7 +109,7 @@ def _contribution(part: Part, unit: str, reported: float) -> Contribution:
 def _system(
     kind: str, unit: str, mission_time: float, parts: list[Contribution], objective: Objective | None
 ) -> System:
-    frame = (kind, unit, mission_time, parts)
+    frame = (kind, unit, mission_time, parts, objective.intensity if objective else None)
     if unknown := [entry for entry in parts if entry.draws is None]:
         return System(*frame, missing=f"“{unknown[0].part}” has no intensity, so the system has none.")
     weights = [entry.part.share or 1 for entry in parts]
@@ -125,5 +125,4 @@ def _system(
         reliability=Estimate.of(np.exp(-draws * mission_time)),
         ratio=Estimate.of(draws / objective.intensity) if objective else None,
         probability_met=float(np.mean(draws <= objective.intensity)) if objective else None,
-        objective=objective.intensity if objective else None,
     )

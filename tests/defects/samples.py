@@ -1,6 +1,6 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from apps.defects import activity
+from apps.defects import activity, decisions
 from apps.defects.models import Cause, DefectType, Occurrence, Severity
 from apps.defects.services import change_defect
 from tests.defects.factories import make_defect
@@ -16,6 +16,7 @@ def populate(cast):
     texts = dict.fromkeys(("severity", "type", "cause", "component", "release", "external_key"), PRIVATE_TEXT)
     defect = make_defect(project, PRIVATE_TEXT, assignee=cast.manager, phase_found="Code", **texts)
     change_defect(defect, cast.member, {"description": PRIVATE_TEXT, "type": None})
+    decisions.accept(defect.release, [defect.pk], cast.manager, PRIVATE_TEXT)
     activity.add_comment(defect, cast.member, PRIVATE_TEXT)
     activity.add_occurrence(Occurrence(defect=defect, note=PRIVATE_TEXT), cast.member)
     activity.attach(defect, cast.member, [SimpleUploadedFile("<u>xyzzy.html", PRIVATE_TEXT.encode())])

@@ -63,7 +63,7 @@ def test_trackers_say_where_a_defect_was_found_and_where_it_is_to_be_fixed(cast,
     import_text(cast.project, text)
     assert versions(Defect.objects.get()) == expected
     assert import_text(cast.project, text)["unchanged"] == 1
-    import_text(cast.other_project, api(cast.viewer).get(f"{DEFECTS}export.csv").text)
+    import_text(cast.other_project, api(cast.viewer).get(f"{DEFECTS}export.csv/").text)
     assert versions(cast.other_project.defects.get()) == expected
 
 

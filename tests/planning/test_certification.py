@@ -4,7 +4,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from apps.planning.certification import certification_status
+from apps.planning.certification import certification_status, stand_in_for
 from apps.planning.models import Demonstration
 from apps.projects.models import Component
 from tests.planning.factories import make_objective, make_release
@@ -93,17 +93,16 @@ def test_a_release_test_stands_in_only_if_it_is_as_strict_as_the_objective(relea
     objective = make_objective(release)
     post(release=release.pk, **ACCEPTED)
     status = certification_status(release)
-    assert (status.release[0].decision, status.stands_in_for(objective)) == ("accept", None)
+    assert (status.release[0].decision, stand_in_for(objective)) == ("accept", None)
     assert post(release=release.pk, observed_until=22)["result"]["objective"] == 0.1
-    status = certification_status(release)
-    assert status.stands_in_for(objective).is_certified
-    assert status.stands_in_for(make_objective(release, severity="critical")) is None
+    assert stand_in_for(objective).is_certified
+    assert stand_in_for(make_objective(release, severity="critical")) is None
 
 
 def test_a_test_on_live_data_does_not_count_while_they_are_behind(
     project, release, post, committed, run_jobs
 ):
-    make_run(project, release=release, exposure=30)
+    make_run(project, project.today(), release=release, exposure=30)
     post(release=release.pk, dataset=make_objective(release).dataset_id)
     run_jobs()
     assert certification_status(release).release[0].is_certified

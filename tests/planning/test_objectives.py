@@ -216,9 +216,10 @@ def test_unreported_failures_raise_the_intensity(release, estimated):
     assert standing.intensity.value == pytest.approx(0.0645 / 0.8)
 
 
-def test_thin_data_never_show_as_a_pass(release, estimated):
-    estimated(make_objective(release).dataset, [0.01], failures=19)
-    assert objective_standings(release)[0].badge == ("warning", "Too few failures")
+@pytest.mark.parametrize(("failures", "label"), [(19, "Too close to call"), (20, "Met")])
+def test_a_short_record_must_be_surer_of_its_objective(release, estimated, failures, label):
+    estimated(make_objective(release).dataset, [0.01] * 93 + [0.2] * 7, failures=failures)
+    assert objective_standings(release)[0].badge[1] == label
 
 
 def test_a_change_point_follows_its_date_on_the_live_clock(cast, api, release, today, committed):

@@ -6,7 +6,6 @@ from django.urls import reverse
 from apps.projects.models import Component
 from apps.quality import services as quality
 from apps.quality.models import Evaluation
-from apps.reliability.models import LiveDataset
 from apps.testruns.models import TestRun
 from tests.defects.factories import make_defect
 from tests.planning.factories import make_objective, make_release
@@ -27,6 +26,7 @@ def test_a_release_that_passes_its_default_gates_is_ready(readiness):
         "intensity-ratio": ("pass", 0.5),
         "objective-met": ("pass", 0.9),
         "trend": ("pass", None),
+        "system-parts": ("not-applicable", None),
         "open-critical": ("pass", 0),
         "open-major": ("pass", 0),
         "certification": ("not-applicable", None),
@@ -51,8 +51,14 @@ def test_a_release_with_nothing_logged_passes_no_gate(cast, api, as_user):
         ([0.01] * 8 + [0.2] * 2, {}, ["pass", "fail", "pass"], "not-ready"),
         ([0.01], {"trend": "decay"}, ["pass", "pass", "fail"], "not-ready"),
         ([0.01], {"failures": 20}, ["pass"] * 3, "ready"),
-        ([0.01], {"failures": 19}, ["unknown"] * 3, "insufficient-evidence"),
-        ([5], {"failures": 19}, ["fail", "fail", "unknown"], "not-ready"),
+        (
+            [0.01] * 93 + [0.2] * 7,
+            {"failures": 19, "trend": None},
+            ["pass", "unknown", "unknown"],
+            "insufficient-evidence",
+        ),
+        ([0.01], {"flaw": "Some are left out."}, ["unknown"] * 3, "insufficient-evidence"),
+        ([5], {"failures": 19, "trend": "stable"}, ["fail", "fail", "unknown"], "not-ready"),
         ([0.01], {"stale": "Behind."}, ["unknown"] * 3, "insufficient-evidence"),
         ([5], {"stale": "Behind."}, ["fail", "fail", "unknown"], "not-ready"),
     ],
@@ -73,12 +79,6 @@ def test_an_accepted_demonstration_stands_in_for_few_failures_but_not_against_ma
     assert readiness()["verdict"] == "ready"
     estimated(release.objective.dataset, [0.01, 0.07, 0.3], failures=30)
     assert readiness()["verdict"] == "not-ready"
-
-
-@pytest.mark.parametrize(("undated", "verdict"), [(5, "ready"), (6, "insufficient-evidence")])
-def test_failures_that_the_data_leave_out_cast_doubt_on_a_pass(release, readiness, undated, verdict):
-    LiveDataset.objects.update(left_out={"no_date": undated, "field": 100})
-    assert readiness()["verdict"] == verdict
 
 
 def test_every_objective_must_pass(release, estimated, readiness):

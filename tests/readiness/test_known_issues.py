@@ -125,7 +125,7 @@ def test_deferring_changes_the_target_and_no_failure_history(team, releases):
         ({"kind": "deferred"}, "Choose the release"),
         ({"kind": "deferred", "target_release": "1.9"}, "not known to come after"),
         ({"reason": " "}, "blank"),
-        ({"filter": "levle=4"}, "no filter “levle”"),
+        ({"filter": "levle=4"}, "has no filter"),
         ({"ids": [1]}, "one or the other"),
     ],
 )

@@ -55,7 +55,7 @@ def test_a_missing_objective_is_one_blocker_everywhere(cast, team, as_user):
 
 def test_doubt_shows_on_the_analysis_the_plan_and_a_measure_alike(cast, team, as_user):
     team.healthy(release := team.release(), ended_ago=150)
-    team.send("post", "tracked-measures/", measure="ieee-30", at_least=1)
+    team.send("post", "measures/", measure="ieee-30", at_least=1)
     team.settle()
     standing = team.send("get", f"releases/{release}/standing/")["objectives"][0]
     assert standing["verdict"] == "uncertain" and "150 days ago" in standing["doubt"]
@@ -150,3 +150,12 @@ def test_an_objective_can_be_the_rate_at_which_the_last_release_shipped(cast, te
     (objective,) = team.send("get", "objectives/")["results"]
     assert (objective["failures"], objective["exposure"], objective["unit"]) == (2.13, 100, "hours")
     assert team.send("get", f"releases/{new}/rates/")["earlier"][0]["name"] == "1.9"
+
+
+@pytest.mark.parametrize(("undated", "verdict"), [(9, "ready"), (10, "insufficient-evidence")])
+def test_more_than_a_tenth_left_out_casts_doubt_on_a_pass(team, undated, verdict):
+    team.healthy(release := team.release())
+    Defect.objects.filter(pk__in=[row.pk for row in team.defects(release, [0] * undated)]).update(
+        found_at=None
+    )
+    assert team.verdict(release) == verdict

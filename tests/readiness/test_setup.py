@@ -100,7 +100,7 @@ def test_a_file_of_dates_outranks_the_estimates(team, tracker):
         )
 
     assert "Row 2, column Released" in post("Version;Released\n1.0;soon").text
-    assert "headed “version”" in post("a,b\n1,2").text
+    assert "needs a column headed" in post("a,b\n1,2").text
     outcome = post(
         f"Version;Released\nv1.0.0;{team.day(240)}\n0.9;{team.day(500)}\n2.0;{team.day(-30)}"
     ).json()
@@ -135,7 +135,7 @@ def test_zookeeper_is_set_up_from_its_own_history(team, reference_data):
         "3.5.5",
         "3.4.14",
     ]
-    lines = (line.split(",") for line in (reference_data / "histories/releases.csv").read_text().split())
+    lines = (line.split(",") for line in (reference_data / "histories/releases.csv").read_text().splitlines())
     errors = sorted(
         abs(date.fromisoformat(day) - date.fromisoformat(releases[name]["released_on"])).days
         for project, name, day in lines

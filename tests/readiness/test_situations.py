@@ -56,7 +56,7 @@ def test_a_declared_break_is_no_testing(team, size):
     team.send("post", "days-off/", name="Shutdown", starts_on=team.day(20), ends_on=team.day(0))
     team.build("2.0")
     gate = team.readiness(release)["gates"]["intensity-ratio"]
-    assert gate["status"] == "fail" and gate["value"] > 1.5
+    assert gate["status"] == "fail" and gate["value"] == pytest.approx(2 * 5 / 7, rel=0.2)
 
 
 @pytest.mark.parametrize("silent_days", [5, 9, 21, 720])

@@ -61,13 +61,13 @@ def test_the_home_page_puts_the_worst_first_in_a_fixed_number_of_queries(cast, r
     _, few = home()
     make_release(cast.project, "3.0", planned_in=30)
     make_release(cast.project, "4.0", planned_in=60)
-    make_defect(cast.project, severity="Critical", release="Imported")
+    make_defect(cast.project, severity="Critical", release="5.0")
     make_release(cast.project, "0.9", released_on=cast.project.today())
     make_release(cast.other_project, "Hidden")
     make_defect(cast.project, severity="Critical", release="4.0")
     page, many = home()
     assert page.index("release 4.0") < page.index("release 3.0") < page.index("release 2.0")
-    assert page.index("release 2.0") < page.index("release Imported")
+    assert page.index("release 2.0") < page.index("release 5.0")
     assert "release 0.9" not in page and "Hidden" not in page and "Being checked" not in page
     assert many == few
 

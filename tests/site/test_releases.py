@@ -8,7 +8,7 @@ import re
 import pytest
 from drf_spectacular.generators import SchemaGenerator
 
-from apps.calculators.declaring import all_calculators
+from apps.calculators.declaring import calculators
 from srelsite.cli import build_parser
 from tests.live import unavailable
 
@@ -54,7 +54,6 @@ def test_each_released_backup_restores_with_all_that_it_stored(releases, install
     for folder in releases:
         outcome = installation.run("restore", folder / "backup.zip", "--overwrite")
         assert outcome.returncode == 0, outcome.stderr
-        installation.environment["SREL_REQUESTS_A_MINUTE"] = "100000"
         api = installation.serve(command="web").client()
         stored = read(folder, "stored")
         assert len(stored) > 50
@@ -97,7 +96,7 @@ def offered_now():
     )
     for command, parser in commands.choices.items():
         names |= {f"srel {command} {flag}" for action in parser._actions for flag in action.option_strings}
-    return names | {f"calc {slug}" for slug in all_calculators()}, required
+    return names | {f"calc {slug}" for slug in calculators()}, required
 
 
 def test_every_released_route_field_and_flag_is_still_offered_and_none_asks_for_more(releases):
@@ -108,3 +107,24 @@ def test_every_released_route_field_and_flag_is_still_offered_and_none_asks_for_
         assert len(released) > 1000 and sorted(released - names) == []
         on_old_routes = {name for name in required if name.rpartition(" ")[0] in released}
         assert sorted(on_old_routes - set(offered["required"])) == []
+
+
+CI_ALONE = """
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+old = MigrationExecutor(connection).migrate([("testruns", "0001_initial")]).apps.get_model
+for slug, typed_hours in (("ci-alone", None), ("mixed", 6)):
+    runs = old("projects", "Project").objects.create(slug=slug, name=slug).test_runs
+    posted = runs.create(ran_on="2026-03-02", exposure=30, unit="seconds")
+    posted.reports.create(name="junit.xml", format="junit", digest=slug, seconds=30)
+    runs.create(ran_on="2026-03-02", exposure=typed_hours)
+"""
+
+
+@pytest.mark.once
+def test_an_upgrade_keeps_ci_time_on_the_clock_where_it_is_the_only_exposure(installation):
+    for arguments in (("token", "admin"), ("manage", "shell", "-c", CI_ALONE), ("manage", "migrate")):
+        outcome = installation.run(*arguments)
+        assert outcome.returncode == 0, outcome.stderr
+    assert installation.query("SELECT slug FROM projects_project WHERE ci_time_counts") == [("ci-alone",)]
+    assert installation.query("SELECT SUM(undeclared_exposure) FROM testruns_testrun") == [(60,)]

@@ -151,8 +151,8 @@ def system_parts(facts: Facts, threshold: None) -> list[Finding]:
     if facts.systems[0].objective is None:
         return [Finding(None, "The release has no objective for all failures.", page, cause=_SUBJECT)]
     findings = [_part(entry, system, page) for system in facts.systems for entry in system.parts]
-    if any(not finding.holds for finding in findings):
-        return findings
+    if beyond := [finding for finding in findings if not finding.holds]:
+        return beyond
     return [_total(system, page) for system in facts.systems]
 
 

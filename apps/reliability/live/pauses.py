@@ -45,7 +45,7 @@ def without_breaks(days: Days, breaks: list[Break], signs: Days) -> TestedDays:
 
 def without_pauses(tested: TestedDays, failures: Days, run_days: Collection[int]) -> TestedDays:
     """A silence counts in full while the recent pace of failures and runs makes it believable. Of a longer one,
-    only the usual wait counts."""
+    only the usual wait counts, and none of one that has not ended."""
     days = tested.days
     if not days.size:
         return tested
@@ -65,7 +65,7 @@ def without_pauses(tested: TestedDays, failures: Days, run_days: Collection[int]
         shortest = GRACE_DAYS if is_run[max(index - 1, 0) : index + 1].any() else LONG_WEEKEND
         wait = stop - start
         if wait > max(shortest, min(_SURPRISING * usual, FRESH_FOR_DAYS)):
-            wait = int(np.clip(round(usual), 1, FRESH_FOR_DAYS))
+            wait = int(np.clip(round(usual), 1, FRESH_FOR_DAYS)) if stop < days.size else 1
             keep[start + wait : stop] = False
             pauses.append(Break(int(days[start + wait]), int(days[stop - 1])))
         if index:

@@ -98,6 +98,7 @@ def test_importing_again_records_changes_and_keeps_what_people_added(cast):
         ("resolution", "Fixed", "", "import", cast.manager.pk),
         ("closed_at", "2024-06-21 09:00:00 UTC", "", "import", cast.manager.pk),
         ("severity", "Critical", "Major", "import", cast.manager.pk),
+        ("tracker_priority", "Blocker", "Major", "import", cast.manager.pk),
     }
 
 
@@ -299,7 +300,14 @@ def exported(project, file_format):
 @pytest.mark.parametrize("file_format", ["csv", "xlsx"])
 def test_srels_own_export_comes_back_whole(cast, logged, new_project, file_format):
     def everything(project):
-        rows = project.defects.values_list(*exports.COLUMNS, "severity__level")
+        names = {"user": "__username", "defect": "__number"}
+        columns = [
+            field.name
+            + (names.get(field.related_model._meta.model_name, "__name") if field.is_relation else "")
+            for field in (*Defect._meta.fields, *Defect._meta.many_to_many)
+            if field.editable and field.name not in ("id", "project")
+        ]
+        rows = project.defects.values_list("number", *columns, "severity__level")
         return [[v.replace(microsecond=0) if isinstance(v, datetime) else v for v in row] for row in rows]
 
     content = exported(logged, file_format)

@@ -173,7 +173,7 @@ def test_github_from_the_rest_api_as_powershell_saves_it():
         rest_issue(7, "good first issue", state_reason="completed", **closed),
     ]
     reading = read(json.dumps(issues, indent=2).encode("utf-16"))
-    assert fields(reading, "external_key", "resolution", "severity", "component", "release") == [
+    assert fields(reading, "external_key", "resolution", "severity", "component", "target_release") == [
         ("1", "", "Major", "cli", "v2"),
         ("4", "duplicate", "", "", ""),
         ("5", "wont-fix", "", "", ""),

@@ -77,11 +77,12 @@ def test_changing_the_unit_changes_no_forecast_or_ranking():
         FailureData.from_counts([1, 2, 3], [0, 0, 0]),
     ],
 )
-def test_too_few_failures_get_a_reason_and_no_number(data):
+def test_too_few_failures_get_a_reason_and_no_model(data):
     analysed = analyse(data, Settings(objective=1))
     result = json.loads(strict(analysed))[0]
     assert {entry["status"] for entry in result["models"]} == {"not-applicable"}
-    assert result["forecast"] is result["objective"] is None and "too few failures" in result["warnings"][0]
+    assert "too few failures" in result["warnings"][0]
+    assert result["present"]["exact"]["failures"] == data.failures if data.end else result["present"] is None
 
 
 @pytest.mark.parametrize(

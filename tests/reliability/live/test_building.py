@@ -72,12 +72,17 @@ def test_what_cannot_be_placed_is_counted_by_reason(march):
     assert march.dataset(clock="exposure", exposure_unit="orders").data.end == 500
 
 
-def test_day_clocks_run_until_today(march):
+def test_day_clocks_run_until_today_while_the_silence_is_believable(march):
+    march.now = march.moment(16)
     for day in (3, 8, 9, 10):  # Monday, the weekend, Monday
         march.defect(day)
     calendar, working = march.dataset(clock="calendar-days"), march.dataset(clock="working-days")
-    assert (failing(calendar), calendar.data.end, calendar.unit) == ({1: 1, 6: 1, 7: 1, 8: 1}, 18, "days")
-    assert (failing(working), working.data.end, working.unit) == ({1: 1, 5: 2, 6: 1}, 14, "working days")
+    assert (failing(calendar), calendar.data.end, calendar.unit) == ({1: 1, 6: 1, 7: 1, 8: 1}, 14, "days")
+    assert (failing(working), working.data.end, working.unit) == ({1: 1, 5: 2, 6: 1}, 10, "working days")
+    march.now = march.moment(30)
+    assert march.dataset(clock="calendar-days").data.end == 8
+    march.run(17, exposure=None), march.run(24, exposure=None)
+    assert march.dataset(clock="calendar-days").data.end == 28
 
 
 def test_working_days_follow_the_projects_calendar(march):
@@ -110,7 +115,7 @@ def test_an_old_export_is_not_taken_for_years_of_quiet_testing(march):
 
 def test_a_long_record_is_counted_by_the_week(march):
     march.defect(-700), march.defect(-694), march.defect(-693), march.defect(20)
-    dataset = march.dataset()
+    dataset = march.dataset(ends_on=march.day(20))
     assert (failing(dataset), dataset.data.at.size) == ({7: 2, 14: 1, 721: 1}, 103)
 
 
@@ -147,9 +152,9 @@ def test_the_field_has_its_own_data(march):
     assert rows(march.dataset(source="both")) == {6: 1, 30: 0, 54: 2}
 
 
-def test_a_fault_counts_once_unless_every_occurrence_is_asked_for(march):
+def test_a_fixed_fault_counts_once_unless_every_occurrence_is_asked_for(march):
     march.run(3), march.run(4)
-    last, defect = march.run(5, failures=4), march.defect(3)
+    last, defect = march.run(5, failures=4), march.defect(3, resolution="fixed", closed_at=march.moment(9))
     Occurrence.objects.create(defect=defect, occurred_at=march.moment(4))
     add_failure(last, defect, None)
     march.defect(6)  # it explains one of the three failures that the run has tied to no defect
@@ -160,7 +165,7 @@ def test_a_fault_counts_once_unless_every_occurrence_is_asked_for(march):
 
 def test_an_older_fault_counts_in_the_release_whose_run_it_breaks(march):
     earlier = Release.objects.create(project=march.project, name="1.0")
-    defect = march.defect(-50, release=earlier, how_found="inspection")
+    defect = march.defect(-50, release=earlier, how_found="inspection", resolution="fixed")
     for day in (3, 4):
         add_failure(march.run(day), defect, None)
     assert rows(march.dataset()) == {6: 1, 12: 0}
@@ -199,4 +204,5 @@ def test_a_mistyped_year_in_the_schedule_breaks_no_refresh(march, day):
     ReleasePhase.objects.create(release=march.release, phase=system, starts_on=day)
     assert march.dataset(clock="working-days").data.end < 20_000
     march.release.released_on = day
+    march.release.save()
     assert march.dataset(clock="calendar-days", source="field").data.failures == (day == date.min)

@@ -62,7 +62,7 @@ def test_dated_defects_alone_give_an_analysis(march, committed, run_jobs):
                 march.defect(day, release=None)
     run_jobs()
     result = Dataset.objects.get().latest_analysis().result
-    assert [result["data"][key] for key in ("failures", "end", "unit")] == [25, 18, "days"]
+    assert [result["data"][key] for key in ("failures", "end", "unit")] == [25, 7, "days"]
     assert result["trend"]["verdict"] == "growth" and result["present"]
 
 
