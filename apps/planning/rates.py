@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from apps.core.errors import InputError
+from apps.core.formatting import significant
 from apps.defects.blocking import ReleaseScope
 from apps.planning.evidence import data_units_in, evidence_in
 from apps.planning.formulas.estimates import Estimate
@@ -22,9 +23,10 @@ class Rate:
     unit: str
     intensity: Estimate  # allowing for unreported failures
     failures: int
+    flaw: str | None = None  # why the figure may be too low
 
     def in_words(self, span: float) -> str:
-        range_ = self.intensity.times(span).range_in_words()
+        range_ = self.intensity.times(span).range_in_words(lambda value: significant(value, 2))
         return f"{rate_in_words(self.intensity.value or 0, span, Units(self.unit))} (90\N{NO-BREAK SPACE}% range: {range_})"
 
 
@@ -39,7 +41,9 @@ def rate_of(release: Release, unit: str | None = None) -> Rate | None:
         factor = data_units_in(unit, dataset) / (1 - Plan.of(release).unreported_share)
     except InputError:
         return None
-    return Rate(release, unit, Estimate.of(evidence.outlook.intensity * factor), evidence.failures or 0)
+    return Rate(
+        release, unit, Estimate.of(evidence.outlook.intensity * factor), evidence.failures or 0, evidence.flaw
+    )
 
 
 class Rates:

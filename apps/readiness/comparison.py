@@ -18,7 +18,7 @@ def comparison(facts: Facts) -> list[ComparedRelease]:
     earlier = facts.scope.shipped_before[:RELEASES_COMPARED]
     if not earlier:
         return []
-    rates = {rate.release.pk: words for rate, words in Rates(facts.release).rows()}
+    rates = {rate.release.pk: words for rate, words in Rates(facts.release).rows() if not rate.flaw}
     reports = facts.report_rates.when_shipped
     # An old export is compared as of its own last day.
     own_day = (

@@ -21,7 +21,7 @@ class Source:
             or (day - self.day).days <= self.fresh_for_days
         ):
             return self.doubt
-        return f"That is out of date: it rests on {self.in_words(day)}."
+        return f"The evidence is out of date: {self.in_words(day)}."
 
     def in_words(self, day: date) -> str:
         return f"{self.words} {dated(self.day, day)}" if self.day else self.words

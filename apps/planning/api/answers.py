@@ -69,6 +69,7 @@ class ReleaseRateSerializer(Answer):
     unit = serializers.CharField()
     intensity = EstimateSerializer(help_text="Failures for each `unit`: at present, or when it shipped.")
     failures = serializers.IntegerField()
+    doubt = serializers.CharField(source="flaw", allow_null=True, help_text="Why the figure may be too low.")
 
 
 class ReleaseRatesSerializer(Answer):
