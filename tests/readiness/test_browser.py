@@ -44,6 +44,7 @@ def test_from_a_critical_defect_to_a_changed_verdict_and_a_sign_off(site, open_p
     page.goto("/projects/shipping/defects/new/")
     page.get_by_label("Title").fill("Tickets are sold twice")
     page.get_by_label("Severity").select_option(label="Critical")
+    page.get_by_label("How found").select_option("inspection")  # a failure would undo the demonstration too
     page.get_by_role("button", name="Save", exact=True).click()
     page.get_by_role("link", name="Readiness").click()
     page.get_by_role("link", name="Release 1.0").click()
