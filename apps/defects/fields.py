@@ -103,6 +103,9 @@ _DECLARED = [
     DefectField("also_affects", "Also affects", Kind.ROWS, Group.EXPLAINING, list_name="release"),
     DefectField("also_fixed_in", "Also fixed in", Kind.ROWS, None, list_name="release"),
     DefectField("tracker_priority", "Tracker priority", Kind.TEXT, None, longest=100),
+    DefectField("labels", "Labels", Kind.ROWS, Group.EXPLAINING, has_own_reading=True),
+    DefectField("reporter_name", "Reporter's name", Kind.TEXT, None, longest=200),
+    DefectField("assignee_name", "Assignee's name", Kind.TEXT, None, longest=200),
 ]
 DEFECT_FIELDS = {field.name: field for field in _DECLARED}
 

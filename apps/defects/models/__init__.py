@@ -1,5 +1,5 @@
 from apps.defects.models.activity import Attachment, Change, Comment, Occurrence
-from apps.defects.models.categories import Category, Cause, DefectType, Severity
+from apps.defects.models.categories import Category, Cause, DefectType, Label, Severity
 from apps.defects.models.decisions import Decision
 from apps.defects.models.defect import Defect, DefectQuerySet, NumberCounter
 
@@ -13,6 +13,7 @@ __all__ = [
     "Defect",
     "DefectQuerySet",
     "DefectType",
+    "Label",
     "NumberCounter",
     "Occurrence",
     "Severity",

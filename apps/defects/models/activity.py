@@ -41,6 +41,12 @@ class Occurrence(Activity):
 class Comment(Activity):
     defect = models.ForeignKey(Defect, models.CASCADE, related_name="comments")
     text = models.TextField("comment", max_length=LONGEST_TEXT)
+    author_name = models.CharField(
+        max_length=200,
+        blank=True,
+        editable=False,
+        help_text="As the tracker gives it, for somebody who is no member.",
+    )
 
     class Meta:
         ordering = ["id"]

@@ -52,6 +52,14 @@ class DefectType(Category):
         constraints = [unique_name("defect_type")]
 
 
+class Label(Category):
+    project = models.ForeignKey(Project, models.CASCADE, related_name="labels")
+
+    class Meta:
+        ordering = [Lower("name")]
+        constraints = [unique_name("label")]
+
+
 class Cause(Category):
     project = models.ForeignKey(Project, models.CASCADE, related_name="defect_causes")
 

@@ -11,7 +11,7 @@ from django.utils import timezone
 from apps.accounts.models import User
 from apps.core.validators import not_negative
 from apps.defects.fields import LONGEST_TEXT, LONGEST_TITLE
-from apps.defects.models.categories import Cause, DefectType, Severity
+from apps.defects.models.categories import Cause, DefectType, Label, Severity
 from apps.defects.words import WordIndex
 from apps.projects.models import Component, Phase, Project, Release, Scoped, ScopedQuerySet
 
@@ -125,6 +125,13 @@ class Defect(Scoped):
     assignee = models.ForeignKey(
         User, models.SET_NULL, null=True, blank=True, related_name="assigned_defects"
     )
+    reporter_name = models.CharField(
+        max_length=200, blank=True, help_text="As the tracker gives it, for somebody who is no member."
+    )
+    assignee_name = models.CharField(
+        max_length=200, blank=True, help_text="As the tracker gives it, for somebody who is no member."
+    )
+    labels = models.ManyToManyField(Label, blank=True, related_name="defects")
     fix_hours = models.FloatField(
         "fix effort (hours)", null=True, blank=True, validators=[not_negative, MaxValueValidator(100_000)]
     )

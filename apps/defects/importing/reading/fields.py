@@ -2,7 +2,8 @@
 
 import unicodedata
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from apps.core.errors import InputError
 from apps.core.formatting import counted
@@ -11,9 +12,9 @@ from apps.defects.fields import DEFECT_FIELDS
 
 _USUAL = ("title", "external_key", "issue_type", "status", "resolution", "found_at", "closed_at", "severity")
 _LABELS = {field.name: field.label or field.heading for field in DEFECT_FIELDS.values()} | {
+    "comments": "Comments",
     # These only help to read the others, and are not stored.
     "issue_type": "Issue type",
-    "labels": "Labels",
     "status_category": "Status category",
     "updated_at": "Date of last change",
     "pull_request": "Mark of a pull request",
@@ -37,6 +38,13 @@ def word_keys(words: str) -> list[str]:
     return [word_key(word) for word in words.split(",")]
 
 
+class ReportComment(NamedTuple):
+    text: str
+    author: str = ""  # a member's username
+    author_name: str = ""  # of anybody else
+    created_at: datetime | None = None
+
+
 @dataclass
 class Report:
     """A defect as the file gives it, with an attribute for each of DEFECT_FIELDS: relations by name, and
@@ -47,6 +55,10 @@ class Report:
     title: str = ""
     description: str = ""
     external_key: str = ""
+    comments: tuple[ReportComment, ...] = ()
+    # The fields for which the file has a place and this row has no value. A value that could not be used is
+    # not among them: the tracker has not cleared it.
+    blank: frozenset[str] = frozenset()
     last_change: Cell = ""  # unread, since it only chooses between repeated rows
     number: int | None = None
     whole_title: str = ""  # where `title` had to be cut

@@ -123,7 +123,7 @@ class Meanings:
             # Azure DevOps writes "Name <address>", and GitLab lists several people.
             parts = (text, *re.split("[<>,]", text))
             return next(filter(None, (self.catalogue.people.get(name_key(part)) for part in parts)), None)
-        if known := self._names.get(name, {}).get(name_key(text)):
+        if name != "labels" and (known := self._names.get(name, {}).get(name_key(text))):
             return known
         if name in GROWING:
             return text if len(text) <= GROWING[name][0] else None

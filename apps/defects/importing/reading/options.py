@@ -8,7 +8,6 @@ from apps.defects.importing.reading.fields import FIELDS, name_key
 
 MAPPED_VALUES = (
     "issue_type",
-    "labels",
     *(
         name
         for name in of_kind(Kind.CHOICE, Kind.ROW, Kind.ROWS, Kind.PERSON)
