@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from apps.core.errors import InputError
@@ -25,11 +25,14 @@ def is_json(content: bytes) -> bool:
     return bool(_OPENING.match(content[:4000].translate(None, b"\0\xef\xbb\xbf\xfe\xff").decode("latin-1")))
 
 
-def read_records(content: bytes, limits: Limits, encoding: str | None = None) -> Sheet:
+def read_records(
+    content: bytes, limits: Limits, encoding: str | None = None, whole: Collection[str] = ()
+) -> Sheet:
     """A row for each object, numbered from 1, under a header of their members' names.
 
     Takes one list, several in a row (a paged download), an object on each line, or an object around the list.
-    A nested object shows as its name, and a list as its items, one on each line.
+    A nested object shows as its name, and a list as its items, one on each line. The members named
+    in `whole` stay JSON.
     """
     limits.check_file(len(content))
     lines, encoding = decode_lines(content, encoding)
@@ -37,7 +40,7 @@ def read_records(content: bytes, limits: Limits, encoding: str | None = None) ->
     rows: list[Row] = []
     try:
         for record in _records("".join(lines)):
-            members = dict(_members(record))
+            members = dict(_members(record, whole))
             for name in members:
                 columns.setdefault(name, len(columns))
             limits.check_extent(len(rows) + 1, len(columns))
@@ -49,7 +52,7 @@ def read_records(content: bytes, limits: Limits, encoding: str | None = None) ->
         raise InputError("The JSON is nested too deeply, or holds a number that is too long.") from error
     if not columns:
         raise InputError("The JSON holds no records.")
-    header: list[Cell] = [_text(name) for name in columns]
+    header: list[Cell] = [flattened(name) for name in columns]
     return Sheet([Row(0, header), *rows], encoding=encoding)
 
 
@@ -82,22 +85,26 @@ def _wrapped_list(value: dict[str, Any], depth: int = 0) -> list[dict[str, Any]]
     return next((items for items in inner if items is not None), None)
 
 
-def _members(record: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _members(record: dict[str, Any], whole: Collection[str]) -> Iterator[tuple[str, str]]:
     for name, value in record.items():
         if isinstance(value, dict) and name in _TRANSPARENT:
-            yield from _members(value)
+            yield from _members(value, whole)
+        elif name in whole and value and isinstance(value, list | dict):
+            yield name, json.dumps(value)
         else:
-            yield name, _text(value)
+            yield name, flattened(value)
 
 
-def _text(value: Any) -> str:
+def flattened(value: Any) -> str:
     if isinstance(value, str):
         return _UNSTORABLE.sub("\N{REPLACEMENT CHARACTER}", trimmed(value))
     if isinstance(value, list):
-        return "\n".join(filter(None, map(_text, value)))
+        return "\n".join(filter(None, map(flattened, value)))
     if isinstance(value, dict):
         if "content" in value or "text" in value:  # Atlassian's rich text
-            return _text(value.get("text") or value.get("content"))
+            return flattened(value.get("text") or value.get("content"))
         names = (*_NAMING_MEMBERS, "nodes", "edges", "node", "html_url", "url")
-        return next((_text(value[name]) for name in names if value.get(name)), "")
+        text = next((flattened(value[name]) for name in names if value.get(name)), "")
+        address = flattened(value.get("emailAddress") or value.get("email"))
+        return f"{text} <{address}>".lstrip() if address and address != text else text
     return "" if value is None else json.dumps(value)

@@ -41,7 +41,7 @@ class Lists:
         names = {field: [row.name for row in self.rows[field].values()] for field in MODELS}
         names |= {field: [member.username for member in members] for field in PEOPLE}
         severities = [(row.name, row.level) for row in self.rows["severity"].values()]
-        return Catalogue(names, _levels(severities), _aliases(members), may_grow)
+        return Catalogue(names, _levels(severities), _addresses(members), may_grow)
 
     def ids(self, field: str, names: set[str]) -> dict[str, int | None]:
         """Adds the names that the list lacks. A phase or a person that has gone meanwhile gives None."""
@@ -82,13 +82,13 @@ def _levels(severities: list[tuple[str, int]]) -> dict[str, str]:
     }
 
 
-def _aliases(members: list[User]) -> dict[str, str]:
+def _addresses(members: list[User]) -> dict[str, str]:
+    """Usernames by mail address. One that two members share identifies neither."""
     owners = defaultdict(set)
     for member in members:
-        for alias in filter(None, (member.email, member.get_full_name())):
-            owners[name_key(alias)].add(member.username)
-    unique = {alias: usernames.pop() for alias, usernames in owners.items() if len(usernames) == 1}
-    return unique | {name_key(member.username): member.username for member in members}
+        if member.email:
+            owners[name_key(member.email)].add(member.username)
+    return {address: usernames.pop() for address, usernames in owners.items() if len(usernames) == 1}
 
 
 def _severity_scale(name: str) -> dict[str, Any]:

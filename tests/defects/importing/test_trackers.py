@@ -213,7 +213,7 @@ def test_gitlab_times_are_utc_whatever_the_projects_zone(project):
     project.time_zone = "Asia/Tokyo"
     reading = read(
         "Title,Description,Issue ID,URL,State,Assignee Username,Created At (UTC),Closed At (UTC),Labels,Time Spent\n"
-        '\'=1+1,,4,https://gitlab.example/g/p/-/issues/4,Closed,"nobody-here, member",2024-06-20 14:05:00,'
+        '\'=1+1,,4,https://gitlab.example/g/p/-/issues/4,Closed,"nobody-here, member@example.com",2024-06-20 14:05:00,'
         '2024-06-21 00:00:00,"severity::1,type::bug",7200\n'
         "Idea,,5,https://gitlab.example/g/p/-/issues/5,Open,,2024-06-20 14:05:00,,type::feature,0\n",
         project,

@@ -41,9 +41,15 @@ class Cells:
             for place, heading in columns:
                 if place >= width or (cell := cells[place]) == "":
                     continue
+                if name in _DATES and isinstance(cell, str) and cell.startswith(_NO_DATE):
+                    continue
                 if verbatim or name in _FREE_TEXT or not (isinstance(cell, str) and cell.lower() in NOTHING):
                     self.filled[name], self.headings[name] = cell, heading
                     break
+
+    def every(self, name: str) -> list[Cell]:
+        """What all the field's columns hold."""
+        return [cell for place, _ in self.places[name] if (cell := self.row.cell(place)) != ""]
 
     def repeats(self, name: str) -> list[Cell]:
         """The further values of a list, for which Jira repeats the heading."""
@@ -81,7 +87,9 @@ class CellReader:
         """Each with the width of its header."""
         verbatim = self.table.tracker.slug == "srel"  # where a component may really be called None
         for headings, rows in self.table.sections:
-            places = {name: _places(headings, wanted) for name, wanted in self.columns.items()}
+            places = {
+                name: found for name, wanted in self.columns.items() if (found := _places(headings, wanted))
+            }
             for row in rows:
                 yield Cells(row, places, verbatim), len(headings)
 
@@ -109,7 +117,7 @@ class CellReader:
 
     def date(self, cells: Cells, name: str) -> datetime | None:
         cell = cells.filled.get(name)
-        if cell is None or (isinstance(cell, str) and cell.startswith(_NO_DATE)):
+        if cell is None:
             return None
         try:
             moment = self.dates[cells.headings[name]].read(cell)
@@ -120,6 +128,14 @@ class CellReader:
         if moment > self.latest:
             raise cells.fault(name, f"{quoted(cell)} is in the future.")
         return moment
+
+    def moment(self, text: str) -> datetime | None:
+        """For a date that can be done without: None where it cannot be used."""
+        try:
+            moment = self._any_date.read(text)
+        except ValueError:
+            return None
+        return moment if moment.year > EARLIEST_YEAR and moment <= self.latest else None
 
     def is_later(self, first: Cell, second: Cell) -> bool:
         """False if either is no date."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from apps.core.errors import InputError
 from apps.core.formatting import counted
 from apps.core.tables import Cell, plain_key
-from apps.defects.fields import DEFECT_FIELDS
+from apps.defects.fields import DEFECT_FIELDS, LONGEST_TEXT
 
 _USUAL = ("title", "external_key", "issue_type", "status", "resolution", "found_at", "closed_at", "severity")
 _LABELS = {field.name: field.label or field.heading for field in DEFECT_FIELDS.values()} | {
@@ -22,6 +22,12 @@ _LABELS = {field.name: field.label or field.heading for field in DEFECT_FIELDS.v
 }
 FIELDS = {name: _LABELS[name] for name in (*_USUAL, *_LABELS)}
 MOST_FAULTS_LISTED = 200
+MAX_NAME_LENGTH = DEFECT_FIELDS["reporter_name"].longest
+_CUT = "\n[cut at SRel's limit]"
+
+
+def fitted(text: str) -> str:
+    return text if len(text) <= LONGEST_TEXT else text[: LONGEST_TEXT - len(_CUT)] + _CUT
 
 
 def word_key(text: Cell) -> str:

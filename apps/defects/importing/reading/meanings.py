@@ -15,6 +15,8 @@ from apps.defects.importing.reading.vocabulary import DEFECT, LEVELS, OTHER, RES
 UNTYPED = "(no type or label)"
 # For the lists that an import may add to: the longest name, and the most that one import may add.
 GROWING = {"component": (200, 2_000), "release": (100, 500), "type": (100, 200), "cause": (100, 200)}
+MAX_LABEL_LENGTH = 100
+MAX_NEW_LABELS = 5_000
 PEOPLE = of_kind(Kind.PERSON)
 _FIXED_MEANINGS = {
     "issue_type": (DEFECT, OTHER),
@@ -30,7 +32,7 @@ class Catalogue:
 
     names: dict[str, list[str]]  # by field; phases are in their order, and people are usernames
     levels: dict[str, str]  # the name of the severity that stands for each of LEVELS
-    people: dict[str, str] = field(default_factory=dict)  # usernames, by the name_key of a name or address
+    people: dict[str, str] = field(default_factory=dict)  # usernames, by the name_key of a mail address
     may_grow: bool = True  # only a manager adds to the lists
 
     def meanings(self, name: str) -> list[str]:
@@ -70,8 +72,10 @@ class Value:
 
 
 class Meanings:
-    def __init__(self, tracker: Tracker, options: Options, catalogue: Catalogue) -> None:
-        self.tracker, self.catalogue = tracker, catalogue
+    def __init__(self, tracker: Tracker, options: Options, catalogue: Catalogue, labels_decide: bool) -> None:
+        self.tracker, self.catalogue, self.labels_decide = tracker, catalogue, labels_decide
+        self.surplus_labels: set[str] = set()
+        self._members: dict[str, str] = {}
         self.chosen = options.values
         self.seen: defaultdict[str, dict[str, Value]] = defaultdict(dict)  # by field and name_key
         self.added: Counter[str] = Counter()
@@ -108,21 +112,44 @@ class Meanings:
                 )
         return names[key]
 
+    def label(self, text: str) -> str:
+        """As `listed`, but a great many labels are no reason to refuse a file."""
+        name = " ".join(text.split())[:MAX_LABEL_LENGTH].rstrip()
+        if self.added["labels"] >= MAX_NEW_LABELS and name_key(name) not in self._names["labels"]:
+            self.surplus_labels.add(name_key(name))
+            return ""
+        return self.listed("labels", name)
+
+    def member(self, text: str) -> str:
+        """The username of a comment's author, who may have been mapped as a reporter or an assignee."""
+        if text not in self._members:
+            chosen = (self._chosen(name, text) for name in PEOPLE)
+            self._members[text] = next(filter(None, chosen), None) or self._identified(text) or ""
+        return self._members[text]
+
+    def _chosen(self, name: str, text: str) -> str | None:
+        chosen = self.chosen.get(name, {}).get(name_key(text))
+        return None if chosen is None else self.catalogue.spelled(name, chosen)
+
+    def _identified(self, text: str) -> str | None:
+        """A login or a full name from elsewhere proves nothing: every tracker has an "admin"."""
+        if self.tracker.slug == "srel" and (username := self._names["reporter"].get(name_key(text))):
+            return username
+        # Azure DevOps writes "Name <address>", and GitLab lists several people.
+        parts = re.split(r"[<>(),;\s]", text)
+        return next(filter(None, (self.catalogue.people.get(name_key(part)) for part in parts)), None)
+
     def _value(self, name: str, text: str) -> Value:
         key = name_key(text)
         if key not in self.seen[name]:
-            chosen = self.chosen.get(name, {}).get(key)
-            spelled = None if chosen is None else self.catalogue.spelled(name, chosen)
-            self.seen[name][key] = Value(text, self._guess(name, text), spelled)
+            self.seen[name][key] = Value(text, self._guess(name, text), self._chosen(name, text))
         return self.seen[name][key]
 
     def _guess(self, name: str, text: str) -> str | None:
         if (own := self.tracker.words.get(name, {}).get(word_key(text))) is not None:
             return own
         if name in PEOPLE:
-            # Azure DevOps writes "Name <address>", and GitLab lists several people.
-            parts = (text, *re.split("[<>,]", text))
-            return next(filter(None, (self.catalogue.people.get(name_key(part)) for part in parts)), None)
+            return self._identified(text)
         if name != "labels" and (known := self._names.get(name, {}).get(name_key(text))):
             return known
         if name in GROWING:
@@ -133,7 +160,7 @@ class Meanings:
         if name == "severity":
             return self._severity(text)
         if name == "labels":
-            return self._label(text)
+            return self._label(text) if self.labels_decide else ""
         return vocabulary.WORDS.get(name, {}).get(word_key(text))
 
     def _severity(self, text: str) -> str | None:

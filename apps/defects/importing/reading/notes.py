@@ -5,13 +5,14 @@ from collections import Counter
 from apps.core.formatting import counted
 from apps.defects.fields import LONGEST_TEXT, LONGEST_TITLE
 from apps.defects.importing.reading.fields import FIELDS, Report
-from apps.defects.importing.reading.meanings import PEOPLE, UNTYPED, Meanings
+from apps.defects.importing.reading.meanings import MAX_NEW_LABELS, PEOPLE, UNTYPED, Meanings
 from apps.defects.importing.reading.table import Columns
 from apps.defects.importing.reading.vocabulary import DEFECT
 
 _ODDITIES = {
     "long title": f"The title is cut to {LONGEST_TITLE} characters in {{}}, and is whole in the description.",
     "long description": f"The description is cut to {LONGEST_TEXT:,} characters in {{}}.",
+    "long comment": f"A comment is cut to {LONGEST_TEXT:,} characters in {{}}.",
     "bad link": "The link is left out of {}, since it is no http or https address.",
     "closed before found": "The date closed is left unknown in {}, since it is before the date found.",
     "footer": "The last row is a total or a footer, and is not counted.",
@@ -19,7 +20,7 @@ _ODDITIES = {
 _IF_UNKNOWN = {
     "status": "Such a defect is open unless it has a resolution or a date closed.",
     "resolution": "Such a defect counts as fixed.",
-}
+} | dict.fromkeys(PEOPLE, "The name is kept. Only a mail address, or your mapping, ties it to a member.")
 _VALUES_NAMED = 5
 
 
@@ -39,7 +40,7 @@ def notes_on(
         if unknown:
             named = ", ".join(f"“{text[:40]}”" for text in unknown[:_VALUES_NAMED])
             more = f" and {len(unknown) - _VALUES_NAMED:,} more" if len(unknown) > _VALUES_NAMED else ""
-            problem = "no member of the project is" if name in PEOPLE else "SRel has no match for"
+            problem = "no member of the project is known to be" if name in PEOPLE else "SRel has no match for"
             notes.append(
                 f"{FIELDS[name]}: {problem} {named}{more}. {_IF_UNKNOWN.get(name, 'It is left empty.')}"
             )
@@ -48,6 +49,8 @@ def notes_on(
         "them. The field is left empty there; a manager's import of the same file fills it in."
         for name, names in meanings.withheld.items()
     ]
+    if surplus := len(meanings.surplus_labels):
+        notes.append(f"Labels: one import adds {MAX_NEW_LABELS:,} at most, so {surplus:,} are left out.")
     if meanings.added["severity"]:
         notes.append(
             "The project gains severities from the file. Check their levels, which release gates use."

@@ -47,7 +47,7 @@ def read_reports(
 ) -> Reading:
     """`usual_order` of day and month serves where the file's own dates leave it open."""
     columns = table.columns(options)
-    meanings = Meanings(table.tracker, options, catalogue)
+    meanings = Meanings(table.tracker, options, catalogue, table.labels_decide(options))
     reader = RowReader(CellReader(table, columns, options, zone, usual_order), meanings)
     reports: list[Report] = []
     faults: list[Fault] = []
@@ -74,6 +74,7 @@ def read_reports(
     kept, clashes = identify(reports, reader.cells, options.key_prefix or "")
     skipped += {REPEATED: len(reports) - len(kept)}
     faults = sorted(faults + clashes, key=lambda fault: fault.row)
+    reader.oddities["long comment"] = reader.comments.cut
     notes = notes_on(kept, columns, meanings, reader.oddities)
     if not (options.encoding or table.sheet.encoding.startswith("utf") or table.sheet.encoding == ""):
         notes.append(

@@ -7,8 +7,9 @@ from typing import Any
 from apps.core.tables import CellError
 from apps.defects.fields import DEFECT_FIELDS, LONGEST_TEXT, LONGEST_TITLE, DefectField, Kind
 from apps.defects.importing.reading.cells import CellReader, Cells
-from apps.defects.importing.reading.fields import Report, word_key
-from apps.defects.importing.reading.meanings import GROWING, UNTYPED, Meanings
+from apps.defects.importing.reading.comments import CommentReader
+from apps.defects.importing.reading.fields import MAX_NAME_LENGTH, Report, fitted, word_key
+from apps.defects.importing.reading.meanings import GROWING, PEOPLE, UNTYPED, Meanings
 from apps.defects.importing.reading.vocabulary import (
     DEFECT,
     OPEN_STATUSES,
@@ -20,10 +21,16 @@ from apps.projects.versions import version_of
 
 LONGEST_KEY = 200
 _LARGEST_NUMBER = 10**8
-_CUT = "\n[cut at SRel's limit]"
 _LINK = re.compile(r"https?://[^\s<>]{1,990}", re.IGNORECASE)
 _PULL_REQUEST_LINK = re.compile(r"/(pulls?|merge_requests)/\d+$")
-_READ_BY_KIND = [field for field in DEFECT_FIELDS.values() if not field.has_own_reading]
+_NAMES = {person: f"{person}_name" for person in PEOPLE}
+_READ_BY_KIND = [
+    field
+    for field in DEFECT_FIELDS.values()
+    if not (field.has_own_reading or field.name in (*_NAMES, *_NAMES.values()))
+]
+_CLEARABLE = frozenset(DEFECT_FIELDS) - {"title", "external_key", "status"}
+_FURTHER_VERSIONS = {"release": "also_affects", "target_release": "also_fixed_in"}
 
 
 class RowReader:
@@ -31,7 +38,14 @@ class RowReader:
         self.cells, self.meanings = cells, meanings
         self.tracker = meanings.tracker
         self.oddities: Counter[str] = Counter()
-        self._typed = bool(cells.columns.keys() & {"issue_type", "labels"})
+        self.comments = CommentReader(cells, meanings)
+        self._labels_decide = "labels" in cells.columns and bool(
+            meanings.labels_decide or any(meanings.chosen.get("labels", {}).values())
+        )
+        self._typed = "issue_type" in cells.columns or self._labels_decide
+        # SRel and JSON put each label on a line, so there a label may hold a comma.
+        self._labels_on_lines = self.tracker.slug == "srel" or cells.table.is_records
+        self._blanks: dict[frozenset[str], frozenset[str]] = {}  # so that rows share their sets
         self._phases = {name: place for place, name in enumerate(meanings.catalogue.names["phase_found"])}
 
     def read(self, cells: Cells) -> Report | str:
@@ -43,7 +57,8 @@ class RowReader:
         marked = text(cells, "pull_request").lower() not in ("", "false", "0")
         if marked or (self.tracker.numbers_by_repository and _PULL_REQUEST_LINK.search(link)):
             return "Pull request"
-        kind, decided_by, labelled = self._kind(cells)
+        labels = self._labels(cells)
+        kind, decided_by, labelled = self._kind(cells, labels)
         if kind == OTHER:
             return decided_by
         severity = self._meaning(cells, "severity")
@@ -61,7 +76,50 @@ class RowReader:
             priority = report.tracker_priority or " ".join(text(cells, "severity").partition("\n")[0].split())
             report.tracker_priority = priority[: DEFECT_FIELDS["tracker_priority"].longest]
         self._read_course(cells, report, labelled.get("resolution", ""))
+        self._read_people(cells, report)
+        if labels:
+            report.labels = tuple(dict.fromkeys(filter(None, map(self.meanings.label, labels))))
+        report.comments = self.comments.read(cells)
+        report.blank = self._blank(cells, report, labelled)
         return report
+
+    def _labels(self, cells: Cells) -> list[str]:
+        texts = self.cells.texts(cells, "labels")
+        if self._labels_on_lines:
+            return texts
+        return [label for text in texts for part in re.split("[,;]", text) if (label := part.strip())]
+
+    def _read_people(self, cells: Cells, report: Report) -> None:
+        for person, name in _NAMES.items():
+            text = ", ".join(self.cells.text(cells, person).splitlines())
+            if member := text and self.meanings.of(person, text):
+                setattr(report, person, member)
+            elif text := self.cells.text(cells, name) or text:
+                setattr(report, name, " ".join(text.split())[:MAX_NAME_LENGTH])
+
+    def _blank(self, cells: Cells, report: Report, labelled: dict[str, str]) -> frozenset[str]:
+        places, filled = cells.places, cells.filled
+        unsaid = set(places.keys() - filled.keys())
+        unsaid.update(
+            name for name in self.tracker.tidy if name in filled and not self.cells.text(cells, name)
+        )
+        if self._labels_decide and "labels" in places:
+            unsaid |= {"severity", "component"} - filled.keys() - labelled.keys()
+        if self.tracker.slug != "srel" and "severity" in unsaid:
+            unsaid.add("tracker_priority")
+        if "fix_hours" in filled:  # a tracker's 0
+            unsaid.add("fix_hours")
+        for person, name in _NAMES.items():
+            if person in places:  # a member takes the place of a name, and a name that of a member
+                unsaid.update((person, name))
+        for first, further in _FURTHER_VERSIONS.items():
+            if first in places and further not in filled and len(self._texts(cells, first, "release")) < 2:
+                unsaid.add(further)
+        given = vars(report)
+        blank = frozenset(
+            name for name in unsaid & _CLEARABLE if not (given.get(name) or given.get(name) == 0)
+        )
+        return self._blanks.setdefault(blank, blank)
 
     def _meaning(self, cells: Cells, name: str) -> str:
         if name not in cells.filled:
@@ -69,12 +127,11 @@ class RowReader:
         text = self.cells.text(cells, name).partition("\n")[0]  # of a list in JSON, the first
         return self.meanings.of(name, text) if text else ""
 
-    def _kind(self, cells: Cells) -> tuple[str, str, dict[str, str]]:
+    def _kind(self, cells: Cells, labels: list[str]) -> tuple[str, str, dict[str, str]]:
         """DEFECT or OTHER, the word that says so, and what the labels say of other fields."""
         labelled: dict[str, str] = {}
         deciding: dict[str, str] = {}
-        labels = self.cells.text(cells, "labels")
-        for label in filter(None, map(str.strip, re.split("[\n,;]", labels))) if labels else ():
+        for label in labels:
             name, _, meaning = self.meanings.of("labels", label).partition(":")
             if name == "issue_type":
                 deciding.setdefault(meaning, label)
@@ -100,7 +157,7 @@ class RowReader:
             description = description and f"{report.whole_title}\n\n{description}"
         if len(description) > LONGEST_TEXT:
             self.oddities["long description"] += 1
-            description = description[: LONGEST_TEXT - len(_CUT)] + _CUT
+            description = fitted(description)
         report.title, report.description = title, description
 
     def _read_identity(self, cells: Cells, report: Report, link: str) -> None:
@@ -153,14 +210,18 @@ class RowReader:
     def _names(self, cells: Cells, field: DefectField) -> list[str]:
         """Each once, in the file's order and the project's spelling."""
         source = field.names_from
+        texts = self._texts(cells, field.name, source)
+        names = (self._listed(source, self.meanings.of(source, text)) for text in texts)
+        return list(dict.fromkeys(filter(None, names)))
+
+    def _texts(self, cells: Cells, name: str, source: str) -> list[str]:
         texts: list[str] = []
-        for text in self.cells.texts(cells, field.name):
+        for text in self.cells.texts(cells, name):
             parts = re.split(r"; *|, +", text)
             # Some exports put "3.4.1, 3.5.0" in one cell, but "Spring, phase 2" is one name.
             is_list = len(parts) > 1 and all(re.search(r"\d\.\d", part) for part in parts)
             texts += parts if is_list and not self.meanings.knows(source, text) else [text]
-        names = (self._listed(source, self.meanings.of(source, text)) for text in texts)
-        return list(dict.fromkeys(filter(None, names)))
+        return texts
 
     def _read_releases(self, cells: Cells, report: Report) -> None:
         """Of several fix versions the earliest is the target, since a defect blocks that and all after it."""

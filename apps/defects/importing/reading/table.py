@@ -17,11 +17,14 @@ from apps.defects.importing.reading.tracker import Tracker, all_trackers
 # A Jira export with all its fields has hundreds of columns, most of them empty.
 LIMITS = Limits(file_bytes=200 * MEGABYTE, unpacked_bytes=400 * MEGABYTE, columns=5_000, cells=40_000_000)
 ANY_TABLE = "table"
+# Members of JSON records that hold comments, and so must not be flattened into text.
+JSON_COMMENTS = ("comments", "comment", "journals")
 # Elsewhere these would be misread: the effort's unit is unknown, and a number is not SRel's.
-_NOT_BORROWED = ("fix_hours", "number", "pull_request")
+_NOT_BORROWED = ("fix_hours", "number", "pull_request", "reporter_name", "assignee_name")
 _ESSENTIAL = ("title", "description", "status", "severity", "component", "found_at", "closed_at")
 _MARKUP = re.compile(rb"\W*<(\?xml|!doctype|html|rss)", re.IGNORECASE)
 _REMARK = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
+_ROWS_SAMPLED = 2_000
 
 Columns = dict[str, list[str]]  # headings by field, best first
 
@@ -31,6 +34,11 @@ class Table:
     sheet: Sheet
     header: int  # an index into the sheet's rows
     tracker: Tracker
+
+    @property
+    def is_records(self) -> bool:
+        """Whether it comes from JSON or XML, which have no row of headings."""
+        return self.sheet.rows[self.header].number == 0
 
     @cached_property
     def headings(self) -> list[str]:
@@ -69,7 +77,29 @@ class Table:
         }
         if self.tracker.slug == ANY_TABLE:
             columns = self._settled({name: headings[:1] for name, headings in columns.items()})
+        columns["comments"] = [heading for heading in columns["comments"] if not self._holds_counts(heading)]
         return {name: headings for name, headings in columns.items() if headings}
+
+    def labels_decide(self, options: Options) -> bool:
+        """Tags and keywords are too loosely used to say that a row is no defect."""
+        headings = self.usual_columns().get("labels", [])
+        is_loose = not options.columns.get("labels") and {"tags", "keywords"} & set(map(word_key, headings))
+        return self.tracker.labels_decide and not is_loose
+
+    def sample(self, heading: str) -> list[Cell]:
+        """A column's filled cells, near the top of each section."""
+        return [
+            cell
+            for headings, rows in self.sections
+            if heading in headings
+            for place in [headings.index(heading)]
+            for row in rows[:_ROWS_SAMPLED]
+            if (cell := row.cell(place)) != ""
+        ]
+
+    def _holds_counts(self, heading: str) -> bool:
+        cells = self.sample(heading)
+        return bool(cells) and all(cell_text(cell).isdecimal() for cell in cells)
 
     def columns(self, options: Options) -> Columns:
         columns = self.usual_columns()
@@ -113,7 +143,7 @@ def open_table(content: bytes, options: Options) -> Table:
     if _MARKUP.match(content[:200].replace(b"\0", b"")):
         raise InputError("This is XML or a web page. Export the defects as CSV, xlsx or JSON.")
     if is_json(content):
-        sheet, header = read_records(content, LIMITS, options.encoding), 0
+        sheet, header = read_records(content, LIMITS, options.encoding, JSON_COMMENTS), 0
     else:
         how = {"sheet": options.sheet, "encoding": options.encoding, "delimiter": options.delimiter}
         sheet = read_sheet(content, limits=LIMITS, **how)

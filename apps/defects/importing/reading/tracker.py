@@ -24,6 +24,7 @@ class Tracker:
     effort_in_seconds: bool = False
     guards_formulas: bool = False  # its CSV has an apostrophe before a leading =, +, - or @
     numbers_by_repository: bool = False
+    labels_decide: bool = True  # whether a label such as "feature" or "P1" gives a row's type or severity
     # A table kept by hand or by SRel: an unknown type is a kind of defect, and an effort of 0 is meant.
     free_form: bool = False
 

@@ -45,6 +45,7 @@ TRACKER = Tracker(
         "target_release": "Target Release, Target Version",
         "assignee": "Assigned To, System.AssignedTo",
         "reporter": "Created By, System.CreatedBy",
+        "labels": "Tags, System.Tags",
         "fix_hours": "Completed Work, Microsoft.VSTS.Scheduling.CompletedWork",
     },
     words={
@@ -56,5 +57,6 @@ TRACKER = Tracker(
             }
         )
     },
+    labels_decide=False,
     tidy={"description": _without_markup, "component": _below_the_root},
 )

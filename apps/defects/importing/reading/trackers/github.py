@@ -6,7 +6,8 @@ TRACKER = Tracker(
     slug="github",
     name="GitHub",
     how_to_export="gh issue list --state all --limit 100000 "
-    "--json number,title,body,state,stateReason,labels,milestone,assignees,author,createdAt,closedAt,url",
+    "--json number,title,body,state,stateReason,labels,milestone,assignees,author,createdAt,closedAt,url,"
+    "comments",
     signs=("number, title, createdAt|closedAt|html_url|stateReason|labels|body|url",),
     columns={
         "external_key": "number",
@@ -23,6 +24,7 @@ TRACKER = Tracker(
         "target_release": "milestone",
         "assignee": "assignee, assignees",
         "reporter": "user, author",
+        "comments": "comments",
         "external_url": "html_url, url",
     },
     numbers_by_repository=True,

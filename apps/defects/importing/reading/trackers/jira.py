@@ -49,7 +49,11 @@ TRACKER = Tracker(
             Исполнитель, 担当者, 经办人""",
         "reporter": "Reporter, Autor, Rapporteur, Informador, Relator, Автор, 報告者, 报告人",
         "fix_hours": "Time Spent, Benötigte Zeit, Temps consacré, Tiempo Trabajado, Tempo gasto, Затраченное время",
+        "labels": "Labels, Stichwörter, Étiquettes, Etiquetas, Rótulos, Etichette, Etykiety, Метки, ラベル, 标签, 레이블",
+        "comments": """Comment, Comments, Kommentar, Commentaire, Comentario, Comentar, Commento, Komentarz,
+            Комментарий, コメント, 评论, 댓글""",
         "duplicate_of": "Outward issue link (Duplicate)",
     },
     effort_in_seconds=True,
+    labels_decide=False,
 )

@@ -31,6 +31,9 @@ TRACKER = Tracker(
         "assignee": """Assignee, Assigned to, Zugewiesen an, Assigné à, Asignado a, Atribuído para, Назначена,
             担当者, 指派给""",
         "reporter": "Author, Autor, Auteur, Автор, 作成者, 作者",
+        "labels": "Tags",
+        "comments": """Last notes, journals, Letzte Kommentare, Dernières notes, Últimas notas,
+            Последние примечания, 最新のコメント, 最近批注""",
         "fix_hours": "Spent time, spent_hours, Aufgewendete Zeit, Temps passé, Tiempo dedicado, Трудозатраты, 作業時間",
     },
 )
