@@ -24,12 +24,15 @@ GREY = "#8a949f"  # shows on light and dark alike
 
 
 def pareto_chart(chart: Pareto, link: Callable[[Bar], str]) -> Chart:
-    """Both axes end at the whole, so the line starts from the top of the first bar."""
-    bars = [bar for bar in chart.results if bar.share is not None]
+    """Of the classified defects. Both axes end at their total, so the line starts from the top of the first bar."""
+    bars = [bar for bar in chart.classified if bar.classified_share is not None]
     links = [link(bar) for bar in bars[:MOST_BARS]]
     if rest := bars[MOST_BARS:]:
         others = Bar(
-            0, f"{len(rest):,} smaller ones", value=sum(bar.value or 0 for bar in rest), cumulative_share=1
+            0,
+            f"{len(rest):,} smaller ones",
+            value=sum(bar.value or 0 for bar in rest),
+            classified_cumulative_share=1,
         )
         bars, links = [*bars[:MOST_BARS], others], [*links, ""]
     labels = _distinct([bar.label for bar in bars])
@@ -48,10 +51,9 @@ def pareto_chart(chart: Pareto, link: Callable[[Bar], str]) -> Chart:
 
     groups = [
         bars_of("Vital few", "accent", "", lambda bar: bar.vital),
-        bars_of("The rest", "muted", "/", lambda bar: not bar.vital and bar.id is not None),
-        bars_of("Unclassified", "warning", "x", lambda bar: bar.id is None),
+        bars_of("The rest", "muted", "/", lambda bar: not bar.vital),
     ]
-    shares = [100 * (bar.cumulative_share or 0) for bar in bars]
+    shares = [100 * (bar.classified_cumulative_share or 0) for bar in bars]
     line = Series(
         "Cumulative share (%)", labels, shares, "line-points", "second", links=links, plotly={"yaxis": "y2"}
     )
@@ -72,7 +74,7 @@ def pareto_chart(chart: Pareto, link: Callable[[Bar], str]) -> Chart:
                 "tickvals": [plain(label) for label in labels],
                 "ticktext": [plain(Truncator(label).chars(LONGEST_TICK)) for label in labels],
             },
-            "yaxis": {"range": [0, 1.04 * (chart.total or 1)]},
+            "yaxis": {"range": [0, 1.04 * chart.classified_total]},
             "yaxis2": {
                 "title": {"text": "Cumulative share (%)"},
                 "range": [0, 104],
@@ -91,7 +93,7 @@ def _hatched(pattern: str) -> dict[str, Any]:
 
 
 def _distinct(labels: list[str]) -> list[str]:
-    """A category may itself be named "Unclassified", and Plotly would draw two such bars in one place."""
+    """A category may be named like the bar of the smaller ones, and Plotly would draw the two in one place."""
     return [label + " " * labels[:place].count(label) for place, label in enumerate(labels)]
 
 

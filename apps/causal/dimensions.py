@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db import models
+from django.db.models import Count, QuerySet
 
 from apps.defects.models import Defect
 from apps.projects.models import Project
@@ -28,3 +29,9 @@ class Dimension(models.TextChoices):
         """The project's categories by id. None stands for the defects that have none."""
         model: Any = Defect._meta.get_field(self.value).related_model
         return {**dict(model.objects.in_project(project).values_list("pk", "name")), None: UNCLASSIFIED}
+
+
+def best_dimension(defects: QuerySet[Defect]) -> Dimension:
+    """The first by which half of the defects are classified, or else the one by which most are."""
+    counts = defects.aggregate(all=Count("*"), **{f"with_{by}": Count(by.value) for by in Dimension})
+    return max(Dimension, key=lambda by: min(counts[f"with_{by}"], counts["all"] / 2))

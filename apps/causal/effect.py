@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 
 from django.db.models import Count, Min, Q, QuerySet, Sum
 
-from apps.actions.models import Action
+from apps.actions.models import Action, Status
 from apps.causal.exposure import SOURCES, Ledger, Period, unit_of
 from apps.causal.models import CausalAnalysis, Exposure
 from apps.causal.statistics import rates
@@ -19,6 +19,7 @@ from apps.projects.models import Project
 
 USUAL_DAYS_BEFORE = 365
 FEWEST_DAYS_AFTER = 14  # defects arrive in bursts, so a few quiet days mean nothing
+MAX_SILENT_DAYS = 14  # a log that has been silent for longer may no longer be kept
 DAY = timedelta(1)
 
 
@@ -51,6 +52,8 @@ class Effect:
     reason: Reason = Reason.NO_ACTIONS
     problem: str = ""
     actions_pending: int = 0
+    follow_ups: list[Action] = field(default_factory=list)
+    log_ends_on: date | None = None  # where that cuts the period after short
     before: Span | None = None
     after: Span | None = None
     rate_ratio: Estimate | None = None
@@ -67,7 +70,9 @@ def measure_effect(
     """Before ends when the first action was completed, and after begins when the last one was."""
     kind = Exposure(exposure or analysis.exposure)
     effect = Effect(kind, unit_of(analysis, kind))
-    actions = list(analysis.actions.all()) if actions is None else actions
+    actions, effect.follow_ups = split_follow_ups(
+        analysis.project, list(analysis.actions.all()) if actions is None else actions
+    )
     completions = [action.completed_on for action in actions if action.completed_on]
     effect.actions_pending = sum(action.is_pending for action in actions)
     if effect.actions_pending:
@@ -80,6 +85,30 @@ def measure_effect(
         else:
             _compare(effect, analysis, defects.order_by(), min(completions), max(completions))
     return effect
+
+
+def split_follow_ups(project: Project, actions: Sequence[Action]) -> tuple[list[Action], list[Action]]:
+    """The first actions, and those that came only once the first had been over for long enough to be judged."""
+    first: list[Action] = []
+    later: list[Action] = []
+    for action in sorted(actions, key=lambda action: action.pk):
+        if action.status == Status.DROPPED:
+            continue
+        began = min(action.created_at.astimezone(project.zone).date(), action.completed_on or date.max)
+        quiet_days = ((began - (other.completed_on or date.max)).days for other in first)
+        (later if min(quiet_days, default=0) >= FEWEST_DAYS_AFTER else first).append(action)
+    return first, later
+
+
+def last_logged_day(project: Project) -> date:
+    """Up to which day the log can be taken as complete. An import knows nothing after its newest defect."""
+    dated = Defect.objects.in_project(project).exclude(found_at=None).order_by("-found_at")
+    today = project.today()
+    for found_at, tracker_key in dated.values_list("found_at", "external_key")[:1]:
+        day = found_at.astimezone(project.zone).date() if found_at else today
+        if tracker_key or (today - day).days > MAX_SILENT_DAYS:
+            return min(day, today)
+    return today
 
 
 def found_in(project: Project, period: Period) -> Q:
@@ -99,10 +128,15 @@ def _compare(
         ledger.first_day if ledger.first_day and ledger.first_day < first_done else None,
     )
     before = Period(analysis.before_from or max(filter(None, starts)), first_done - DAY)
-    after = Period(last_done + DAY, min(analysis.after_until or date.max, project.today()))
+    wanted = Period(last_done + DAY, min(analysis.after_until or date.max, project.today()))
+    after = Period(wanted.first, min(wanted.last, last_logged_day(project)))
+    effect.log_ends_on = after.last if after != wanted else None
     effect.undated_defects = log["undated"]
     if not before.days:
         effect.reason = Reason.NO_PERIOD
+        return
+    if after.days < FEWEST_DAYS_AFTER <= wanted.days:
+        effect.reason = Reason.LOG_ENDED
         return
     if not after.days:
         effect.reason = Reason.SHORT_PERIOD
@@ -112,7 +146,8 @@ def _compare(
         amounts = (before.days, after.days)
     elif effect.exposure is Exposure.ENTERED:
         # A figure for a whole period cannot be set against the defects of a part of it.
-        whole = analysis.before_from and after.last == analysis.after_until
+        is_over = wanted.last == analysis.after_until and wanted.days - after.days <= MAX_SILENT_DAYS
+        whole = analysis.before_from and is_over
         amounts = (analysis.exposure_before, analysis.exposure_after) if whole else (None, None)
     effect.counted, effect.exposure_gaps = defects, ledger.gaps(before, after)
     effect.before = _span(analysis, defects, before, amounts[0])

@@ -5,6 +5,7 @@ from django.http import HttpRequest
 from apps.actions.models import Action
 from apps.causal.models import CauseTag, PreventiveAction
 from apps.causal.tables import AnalysisTable, with_action_counts
+from apps.causal.views.organisation import prevention_context, shared_pareto_context
 from apps.core.registry import Section, add_link, panel
 from apps.defects.models import Defect
 from apps.projects.models import Project
@@ -13,6 +14,8 @@ SHOWN_IN_OVERVIEW = 5
 
 add_link(Section.IMPROVE, "Pareto chart", "causal:pareto", 10)
 add_link(Section.IMPROVE, "Causal analyses", "causal:analyses", 11)
+panel("shared_pareto", "causal/shared_pareto.html")(shared_pareto_context)
+panel("prevention", "causal/prevention.html")(prevention_context)
 
 
 @panel("project", "causal/project_panel.html", order=60)

@@ -1,6 +1,7 @@
 """Which few categories hold most of the defects."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -29,6 +30,8 @@ class Bar:
     value: float | None = None  # None if that is all of them
     share: float | None = None
     cumulative_share: float | None = None
+    classified_share: float | None = None  # among the defects that have a category
+    classified_cumulative_share: float | None = None
     vital: bool = False
 
     def add(self, count: int, weighted: int, value: float | None) -> None:
@@ -58,6 +61,23 @@ class Pareto:
         return sum(values) if values else None
 
     @property
+    def classified(self) -> list[Bar]:
+        return [bar for bar in self.results if bar.id is not None]
+
+    @property
+    def classified_total(self) -> float:
+        return sum(bar.value or 0 for bar in self.classified)
+
+    @property
+    def unclassified(self) -> Bar | None:
+        return next((bar for bar in self.results if bar.id is None), None)
+
+    def in_table_order(self, max_rows: int) -> list[Bar]:
+        """The unclassified last, however many they are."""
+        last = [self.unclassified] if self.unclassified else []
+        return self.classified[: max_rows - len(last)] + last
+
+    @property
     def vital_few(self) -> list[Bar]:
         return [bar for bar in self.results if bar.vital]
 
@@ -67,17 +87,30 @@ def pareto(project: Project, defects: QuerySet[Defect], by: Dimension, weight: W
     names = by.names(project)
     for category, bar in bars.items():
         bar.id, bar.label = category, names.get(category, "")
+    return Pareto(by, weight, ranked(bars.values()))
+
+
+def ranked(bars: Iterable[Bar]) -> list[Bar]:
+    """Nobody can act on "unclassified", so the vital few are found among the rest."""
     ordered = sorted(
-        bars.values(),
-        key=lambda bar: (bar.value is None, -(bar.value or 0), bar.id is None, bar.label.casefold()),
+        bars, key=lambda bar: (bar.value is None, -(bar.value or 0), bar.id is None, bar.label.casefold())
     )
-    running = list(accumulate(bar.value or 0 for bar in ordered))
-    for bar, before, reached in zip(ordered, [0, *running], running, strict=False):
-        if running[-1] and bar.value is not None:
-            bar.share, bar.cumulative_share = bar.value / running[-1], reached / running[-1]
-            # Nobody can act on "unclassified", however large it is.
-            bar.vital = bar.id is not None and round(before / running[-1], 9) < VITAL_SHARE
-    return Pareto(by, weight, ordered)
+    for bar, share, reached in _shares(ordered):
+        bar.share, bar.cumulative_share = share, reached
+    for bar, share, reached in _shares([bar for bar in ordered if bar.id is not None]):
+        bar.classified_share, bar.classified_cumulative_share = share, reached
+        bar.vital = round(reached - share, 9) < VITAL_SHARE
+    return ordered
+
+
+def _shares(bars: list[Bar]) -> list[tuple[Bar, float, float]]:
+    """Each weighed bar, with its own share and the cumulative one."""
+    running = list(accumulate(bar.value or 0 for bar in bars))
+    return [
+        (bar, bar.value / running[-1], reached / running[-1])
+        for bar, reached in zip(bars, running, strict=True)
+        if running[-1] and bar.value is not None
+    ]
 
 
 def _tally(

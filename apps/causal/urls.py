@@ -2,6 +2,7 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from apps.causal.api.actions import PreventiveActionViewSet
 from apps.causal.api.analyses import CausalAnalysisViewSet
+from apps.causal.api.organisation import PreventionView, SharedParetoView
 from apps.causal.api.pareto import ParetoView
 from apps.causal.views import actions, analyses, effect, pareto, triage
 from apps.projects.scoped_api import ProjectRouter
@@ -32,4 +33,9 @@ urlpatterns = [path("projects/<slug:project>/", include(in_project))]
 router = ProjectRouter()
 router.register("causal-analyses", CausalAnalysisViewSet)
 router.register("preventive-actions", PreventiveActionViewSet)
-api_urlpatterns = [path("projects/<slug:project>/pareto/", ParetoView.as_view(), name="pareto"), *router.urls]
+api_urlpatterns = [
+    path("projects/<slug:project>/pareto/", ParetoView.as_view(), name="pareto"),
+    path("organisation/pareto/", SharedParetoView.as_view(), name="organisation-pareto"),
+    path("organisation/prevention/", PreventionView.as_view(), name="organisation-prevention"),
+    *router.urls,
+]

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from django.utils.formats import date_format
+
 from apps.causal.effect import FEWEST_DAYS_AFTER, Effect
 from apps.causal.exposure import SOURCES
 from apps.causal.models import Exposure
@@ -34,6 +36,8 @@ _HEADLINES = {
     Reason.NO_OTHERS: "There are no other defects to compare with, so a change cannot be told from a change in "
     "the amount of testing.",
     Reason.SHORT_PERIOD: f"A verdict needs {FEWEST_DAYS_AFTER} days after the last action was completed.",
+    Reason.LOG_ENDED: f"The defect log has no entry from {FEWEST_DAYS_AFTER} days after the actions or later. Silence "
+    "is no evidence of improvement: import or log the newer defects.",
     Reason.NO_PERIOD: "There is no period before the actions to compare with: the log, or the first day "
     "that is set, begins later.",
     Reason.NO_ACTIONS: "No preventive action has been completed yet.",
@@ -54,17 +58,34 @@ def pareto_headline(chart: Pareto) -> str:
     if not chart.total:
         missing = "a severity" if chart.weight is Weight.SEVERITY else "any fix effort"
         return f"None of these {counted(chart.defects, 'defect')} has {missing} recorded."
-    total = f"{chart.defects:,}" if chart.weight is Weight.COUNT else significant(chart.total)
     if not vital:
+        total = _amount(chart, chart.total)
         return f"{percent(chart.results[0].share)} of the {total} {what} have no {chart.by.noun}. Classify them first."
-    together, names = percent(sum(bar.share or 0 for bar in vital)), [bar.label for bar in vital]
+    whole = f"the {_amount(chart, chart.classified_total)} {what}"
+    if chart.unclassified:
+        whole += (
+            f" that have a {chart.by.noun}" if chart.weight is Weight.COUNT else " of the classified defects"
+        )
+    together, names = percent(vital[-1].classified_cumulative_share), [bar.label for bar in vital]
     if len(vital) > MOST_NAMED:
         return (
-            f"{names[0]} accounts for {percent(vital[0].share)} of the {total} {what}, "
-            f"and the {len(vital)} largest of {len(chart.results):,} together for {together}."
+            f"{names[0]} accounts for {percent(vital[0].classified_share)} of {whole}, "
+            f"and the {len(vital)} largest of {len(chart.classified):,} together for {together}."
         )
     subject = f"{', '.join(names[:-1])} and {names[-1]} account" if names[1:] else f"{names[0]} accounts"
-    return f"{subject} for {together} of the {total} {what}."
+    return f"{subject} for {together} of {whole}."
+
+
+def _amount(chart: Pareto, value: float) -> str:
+    return f"{value:,.0f}" if chart.weight is Weight.COUNT else significant(value)
+
+
+def unclassified_note(chart: Pareto) -> str:
+    if not (chart.unclassified and chart.vital_few):
+        return ""
+    count = chart.unclassified.count
+    note = f"Left out for want of a {chart.by.noun}: {counted(count, 'defect')}, {percent(count / chart.defects)} of all."
+    return f"{note} The classified ones may not be typical." if count > chart.defects / 2 else note
 
 
 def with_interval(estimate: Estimate | None, scale: float = 1) -> str:
@@ -94,7 +115,7 @@ def _headline(effect: Effect) -> str:
         return f"{counted(effect.actions_pending, 'preventive action is', 'preventive actions are')} still to be done."
     if effect.reason is Reason.NO_EXPOSURE:
         if effect.exposure is Exposure.ENTERED:
-            return "Your own figures need both periods to be set, and the period after to be over."
+            return "Your own figures need both periods to be set, and the period after to be over and logged."
         side = "after" if effect.before and effect.before.exposure else "before"
         return f"No {effect.exposure.label.lower()} is logged for the period {side} the actions."
     return effect.problem or _HEADLINES[effect.reason]
@@ -128,6 +149,12 @@ def _change(ratio: Estimate) -> str:
 
 def _notices(effect: Effect) -> list[str]:
     notices = []
+    if effect.log_ends_on:
+        notices.append(
+            f"The defect log ends on {date_format(effect.log_ends_on)}, so the days since then do not count."
+        )
+    if effect.follow_ups:
+        notices.append(_follow_up_notice(effect))
     if effect.verdict is Verdict.IMPROVED and effect.others_rate_ratio and effect.others_rate_ratio.low > 1:
         notices.append(
             "The other defects rose. Check that the targeted ones are not now classified as something else."
@@ -145,3 +172,11 @@ def _notices(effect: Effect) -> list[str]:
             f"the {SOURCES[effect.exposure].entries_name}."
         )
     return notices
+
+
+def _follow_up_notice(effect: Effect) -> str:
+    notice = f"The verdict is on the first actions; {counted(len(effect.follow_ups), 'follow-up action')} came later."
+    first = min((action.completed_on for action in effect.follow_ups if action.completed_on), default=None)
+    if first and effect.after and first < effect.after.period.last:
+        return f"{notice} From {date_format(first)} on, the period after includes the effect of following up."
+    return notice

@@ -7,6 +7,7 @@ from apps.measures.queries import readings
 from apps.measures.verdicts import release_verdict
 from apps.projects.models import Project, Release
 
+add_link(Section.SITE, "Across projects", "measures:organisation", 35)
 add_link(Section.IMPROVE, "Measures", "measures:overview", 20)
 
 

@@ -1,6 +1,8 @@
 from django.urls import include, path
 
 from apps.measures import api
+from apps.measures.organisation import api as organisation_api
+from apps.measures.organisation import views as organisation
 from apps.measures.views import source, tracking, values
 from apps.projects.scoped_api import ProjectRouter
 
@@ -19,7 +21,17 @@ in_measures = [
     path("values/<int:pk>/delete/", values.MeasurementDeleteView.as_view(), name="value_delete"),
     path("scans/<int:pk>/delete/", source.ScanDeleteView.as_view(), name="source_delete"),
 ]
-urlpatterns = [path("projects/<slug:project>/measures/", include(in_measures))]
+across_projects = [
+    path("", organisation.ReleasesView.as_view(), name="organisation"),
+    path("releases.<slug:file_format>", organisation.ExportView.as_view(), name="organisation_export"),
+    path("baselines/", organisation.BaselinesView.as_view(), name="baselines"),
+    path("pareto/", organisation.PanelsView.as_view(slot="shared_pareto"), name="shared_pareto"),
+    path("prevention/", organisation.PanelsView.as_view(slot="prevention"), name="prevention"),
+]
+urlpatterns = [
+    path("projects/<slug:project>/measures/", include(in_measures)),
+    path("organisation/", include(across_projects)),
+]
 
 router = ProjectRouter()
 router.register("measures", api.TrackedMeasureViewSet)
@@ -31,5 +43,9 @@ in_release = [
 api_urlpatterns = [
     path("measures/", api.Catalogue.as_view(), name="measure-catalogue"),
     path("projects/<slug:project>/releases/<int:pk>/", include(in_release)),
+    path(
+        "organisation/releases/", organisation_api.ReleaseComparison.as_view(), name="organisation-releases"
+    ),
+    path("organisation/baselines/", organisation_api.Baselines.as_view(), name="organisation-baselines"),
     *router.urls,
 ]

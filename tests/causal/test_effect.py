@@ -103,11 +103,46 @@ def test_it_is_too_early_until_every_action_has_been_over_for_two_weeks(project,
     assert outcome(effect_of(analysis)) == ("too-early", "no-period")
     log_defects(project, 200, "Logic", ago=60)
     log_defects(project, 200, "Interface", ago=60)
-    add_action(analysis, 14)
     assert outcome(effect_of(analysis)) == ("improved", "fell")
-    for done_ago, reason in ((13, "short-period"), (0, "short-period"), (None, "actions-pending")):
-        add_action(analysis, done_ago)
-        assert outcome(effect_of(analysis)) == ("too-early", reason)
+    for done_ago, reason in (
+        (14, "fell"),
+        (13, "short-period"),
+        (0, "short-period"),
+        (None, "actions-pending"),
+    ):
+        another = make_analysis(project)
+        add_action(another, done_ago)
+        add_action(another, 20)
+        assert effect_of(another)["reason"] == reason
+
+
+@pytest.mark.parametrize("done_ago", [None, 0, 5])
+def test_a_follow_up_action_leaves_the_verdict_standing(project, effect_of, done_ago):
+    analysis = story(project, (80, 10), (100, 50))
+    add_action(analysis, done_ago)
+    effect = effect_of(analysis)
+    assert (outcome(effect), exposures(effect)) == (("improved", "fell"), (100, 50))
+    assert "1 follow-up action came later" in effect["notices"][0]
+    assert ("includes the effect of following up" in effect["notices"][0]) == (done_ago == 5)
+
+
+def test_the_period_after_ends_with_a_log_that_has_fallen_silent(project, effect_of):
+    for kind in ("Interface", "Logic"):
+        log_defects(project, 100, kind, ago=500)
+        log_defects(project, 35, kind, ago=365)
+    analysis, late = make_analysis(project), make_analysis(project)
+    add_action(analysis, 400)
+    effect = effect_of(analysis)
+    assert (exposures(effect), effect["rate_ratio"]["value"]) == ((100, 35), pytest.approx(1))
+    assert "The defect log ends on" in effect["notices"][0]
+    add_action(late, 370)
+    assert outcome(effect_of(late)) == ("too-early", "log-ended")
+
+
+def test_an_import_is_evidence_only_up_to_its_newest_defect(project, effect_of):
+    analysis = story(project, (80, 10), (100, 50))
+    log_defects(project, 1, ago=8, external_key="APO-1")
+    assert effect_of(analysis)["after"]["last_day"] == str(days_ago(8))
 
 
 def test_the_days_of_the_roll_out_are_in_neither_period_by_the_projects_clock(project, effect_of):

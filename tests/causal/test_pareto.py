@@ -45,14 +45,14 @@ def test_weights_reorder_the_bars_and_a_missing_weight_is_not_zero(cast, api, lo
     client = api(cast.viewer)
     assert bars(client, "weight=severity") == [
         ("Logic", 50, 50 / 63, True),
-        ("Interface", 10, 60 / 63, True),
+        ("Interface", 10, 60 / 63, False),
         ("Unclassified", 3, 1, False),
         ("Data", None, None, False),
     ]
     assert bars(client, "weight=fix-effort", ("label", "value", "unweighted", "vital")) == [
         ("Unclassified", 30, 0, False),
         ("Interface", 5, 0, True),
-        ("Logic", 5, 1, False),
+        ("Logic", 5, 1, True),
         ("Data", None, 1, False),
     ]
     assert bars(client, "by=severity&weight=severity", ("label", "value")) == [
@@ -94,10 +94,12 @@ def test_a_bad_parameter_is_named(cast, api, as_user, log, query):
 def test_the_page_answers_first_and_each_bar_opens_just_its_defects(cast, as_user, log):
     client = as_user(cast.viewer)
     page = client.get(PAGE)
-    assert "Interface and Logic account for 80\xa0% of the 20 defects." in page.text
+    assert "Interface and Logic account for 94.1\xa0% of the 17 defects that have a type." in page.text
+    assert "want of a type: 3 defects, 15\xa0% of all" in page.text
     assert "Analyse" not in page.text
     links = page.context["pareto_chart"].series[0].links
-    assert [client.get(link).context["table"].paginator.count for link in links] == [10, 6, 3, 1]
+    assert [client.get(link).context["table"].paginator.count for link in links] == [10, 6, 1]
+    assert client.get(page.context["rows"][-1][2]).context["table"].paginator.count == 3
     narrower = client.get(PAGE, {"type": [log["Logic"], log["Interface"]], "level": 1}).context["rows"]
     assert [client.get(link).context["table"].paginator.count for _, _, link in narrower] == [5]
 
@@ -120,7 +122,7 @@ def test_many_categories_cost_no_more_queries_and_the_smallest_share_a_bar(cast,
     with CaptureQueriesContext(connection) as many:
         chart = client.get(PAGE).context["pareto_chart"]
     assert len(many) == queries
-    assert (chart.series[1].x[-1], chart.series[1].y[-1]) == ("15 smaller ones", 15)
+    assert (chart.series[1].x[-1], chart.series[1].y[-1]) == ("14 smaller ones", 14)
 
 
 def test_one_click_starts_an_analysis_under_the_charts_filter(cast, as_user, log):
@@ -166,3 +168,24 @@ def test_a_start_that_is_refused_says_why_and_leaves_nothing(cast, as_user, log,
     response = as_user(cast.member).post(START, {"by": "type", "targets": ["null"]} | change)
     assert message in response.text
     assert not CausalAnalysis.objects.exists()
+
+
+def test_the_page_opens_on_a_dimension_that_has_data_and_the_api_keeps_its_default(cast, as_user, api):
+    project = cast.project
+    log_defects(project, 1, "Logic")
+    log_defects(project, 6, component=Component.objects.create(project=project, name="Core"))
+    log_defects(project, 2, severity=project.severities.first())
+    page = as_user(cast.viewer).get(PAGE)
+    assert page.context["options"]["by"].value() == "component" and "Core accounts for 100" in page.text
+    assert api(cast.viewer).get(API).json()["by"] == "type"
+
+
+def test_the_largest_are_counted_and_added_up_among_the_classified_alone(cast, as_user, api):
+    for kind, count in zip("ABCDEFG", (20, 18, 16, 14, 13, 10, 9), strict=True):
+        log_defects(cast.project, count, kind)
+    log_defects(cast.project, 900)
+    page = as_user(cast.viewer).get(f"{PAGE}?by=type").text
+    assert "20\xa0% of the 100 defects that have a type, and the 5 largest of 7 together for 81\xa0%" in page
+    assert "may not be typical" in page
+    shares = bars(api(cast.viewer), keys=("label", "share", "classified_share"))
+    assert shares[:2] == [("Unclassified", 0.9, None), ("A", 0.02, 0.2)]

@@ -25,7 +25,11 @@ class ParetoBarSerializer(serializers.Serializer[Bar]):
     value = serializers.FloatField(allow_null=True, help_text="The count, severity points or fix hours.")
     share = serializers.FloatField(allow_null=True)
     cumulative_share = serializers.FloatField(allow_null=True)
-    vital = serializers.BooleanField(help_text="One of the bars that it takes to reach 80 %.")
+    classified_share = serializers.FloatField(allow_null=True, help_text="Leaving out the unclassified.")
+    classified_cumulative_share = serializers.FloatField(allow_null=True)
+    vital = serializers.BooleanField(
+        help_text="One of the bars that it takes to reach 80 % of the classified."
+    )
 
 
 class ParetoSerializer(serializers.Serializer[Pareto]):

@@ -29,6 +29,7 @@ class Reason(StrEnum):
     NO_OTHERS = "no-other-defects"
     NO_EXPOSURE = "no-exposure"
     SHORT_PERIOD = "short-period"
+    LOG_ENDED = "log-ended"
     NO_PERIOD = "no-period"
     ACTIONS_PENDING = "actions-pending"
     NO_ACTIONS = "no-actions"

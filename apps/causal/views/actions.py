@@ -5,11 +5,14 @@ from django.urls import reverse
 
 from apps.accounts.models import User
 from apps.actions.models import Status
+from apps.actions.project_choice import chosen_projects
 from apps.actions.services import save_action
 from apps.causal import services
 from apps.causal.forms import PreventiveActionForm
 from apps.causal.models import CausalAnalysis, PreventiveAction
+from apps.causal.organisation import worked_elsewhere
 from apps.causal.tables import PreventiveActionTable
+from apps.causal.targets import target_names
 from apps.causal.tree import Fishbone
 from apps.causal.views.analyses import StepView
 from apps.projects.scoped_views import ProjectEditView, ProjectFormView
@@ -45,7 +48,11 @@ class ActionsView(StepView):
     template_name = "causal/actions.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(**actions_context(self.object, self.user), **kwargs)
+        others = [project for project in chosen_projects(self.user) if project != self.project]
+        elsewhere = worked_elsewhere(others, self.object.by, target_names(self.object))
+        return super().get_context_data(
+            **actions_context(self.object, self.user), elsewhere=elsewhere, **kwargs
+        )
 
 
 class ActionAddView(ProjectFormView):

@@ -4,12 +4,12 @@ from django.http import QueryDict
 
 from apps.causal import services
 from apps.causal.charts import pareto_chart
-from apps.causal.dimensions import Dimension
+from apps.causal.dimensions import Dimension, best_dimension
 from apps.causal.forms import ParetoForm, StartForm
 from apps.causal.models import MOST_TARGETS, CausalAnalysis
 from apps.causal.pareto import Bar, Pareto, pareto
 from apps.causal.targets import as_parameter, filter_only
-from apps.causal.wording import WEIGHT_NAMES, pareto_headline
+from apps.causal.wording import WEIGHT_NAMES, pareto_headline, unclassified_note
 from apps.defects.filters import analysis_filter, list_url
 from apps.projects.models import Project
 from apps.projects.scoped_views import ProjectFormView, ProjectPage
@@ -26,9 +26,10 @@ def pareto_context(project: Project, query: QueryDict, result: Pareto) -> dict[s
     return {
         "pareto": result,
         "pareto_headline": pareto_headline(result),
-        "pareto_chart": pareto_chart(result, link) if result.total else None,
+        "pareto_chart": pareto_chart(result, link) if result.vital_few else None,
+        "unclassified_note": unclassified_note(result),
         "weight_name": WEIGHT_NAMES[result.weight],
-        "rows": [(bar, as_parameter(bar.id), link(bar)) for bar in result.results[:MOST_ROWS]],
+        "rows": [(bar, as_parameter(bar.id), link(bar)) for bar in result.in_table_order(MOST_ROWS)],
     }
 
 
@@ -37,8 +38,11 @@ class ParetoView(ProjectPage):
     title = "Pareto chart"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        options, query = ParetoForm(self.request.GET), filter_only(self.request.GET)
+        asked, query = self.request.GET.copy(), filter_only(self.request.GET)
         chosen = analysis_filter(self.project, query)
+        if not asked.get("by") and chosen.is_valid():
+            asked["by"] = best_dimension(chosen.matching()).value
+        options = ParetoForm(asked)
         context = super().get_context_data(options=options, filter=chosen, filtered=bool(query), **kwargs)
         if not (options.is_valid() and chosen.is_valid()):
             return context

@@ -1,0 +1,1 @@
+"""Releases and baselines across projects."""
