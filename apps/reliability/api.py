@@ -23,6 +23,7 @@ from apps.reliability.engine.transforms import View
 from apps.reliability.exports import FORMATS, results_download
 from apps.reliability.models import Dataset
 from apps.reliability.reading import FORMS, ReadOptions, open_table, read_failures
+from apps.reliability.reading.options import EFFORT_FORMS
 from apps.reliability.reading.reader import LIMITS
 from apps.reliability.viewing import Viewed
 
@@ -51,15 +52,25 @@ class DatasetSerializer(ScopedModelSerializer[Dataset]):
     kind = serializers.CharField(source="data.kind", read_only=True)
     failures = serializers.IntegerField(source="data.failures", read_only=True)
     observed_until = serializers.FloatField(source="data.end", read_only=True)
+    efforts = serializers.ListField(child=serializers.CharField(), read_only=True, help_text="Their names.")
+    reading_notes = serializers.ListField(
+        child=serializers.CharField(),
+        read_only=True,
+        help_text="What was guessed or left unread in the file.",
+    )
     file = serializers.FileField(write_only=True, required=False)
     text = serializers.CharField(write_only=True, required=False, trim_whitespace=False)
 
     sheet = _reading_option("The workbook's sheet.")
+    table = _reading_option("The table's number, where several stand one below another.")
     form = serializers.ChoiceField(list(FORMS), write_only=True, required=False)
     column = _reading_option("Heading or number of the column of failures.")
     time_column = _reading_option("The column of intervals' ends, or `none`.")
     length_column = _reading_option("The column of intervals' lengths, or `none`.")
     severity_column = _reading_option("The column of severities, or `none`.")
+    effort_columns = _reading_option("The columns of effort, split by commas, or `none`.")
+    effort_form = serializers.ChoiceField(list(EFFORT_FORMS), write_only=True, required=False)
+    clock = _reading_option("The column of effort that is to be the time.")
     start = _reading_option("When testing began, for dated failures.")
     end = _reading_option("When observation ended, if after the last row.")
     date_order = serializers.ChoiceField(["dmy", "mdy"], write_only=True, required=False)
@@ -125,6 +136,7 @@ class DatasetSerializer(ScopedModelSerializer[Dataset]):
                 "encoding",
                 *_ENGINE_OPTIONS,
             ),
+            *("table", "effort_columns", "effort_form", "clock", "efforts", "reading_notes"),
         ]
         read_only_fields = ["revision"]
 
@@ -144,7 +156,7 @@ class DatasetSerializer(ScopedModelSerializer[Dataset]):
             options = ReadOptions.from_mapping(attrs)
             reading = read_failures(open_table(content, options), options, project.zone)
             values |= services.fields_from(reading) | {"unit": reading.unit or stored.unit}
-        elif self.instance is None or "end" in attrs:
+        elif self.instance is None or "end" in attrs or attrs.get("clock"):
             raise serializers.ValidationError({"file": "Send the failure data as `file` or `text`."})
         rows = {name: values.get(name, getattr(stored, name)) for name in ("stored_data", "severities")}
         check_options(Dataset(options=stored.options, **rows), values["options"])
@@ -168,6 +180,11 @@ class AnalysisStateSerializer(serializers.Serializer[Any]):
     result = serializers.JSONField(allow_null=True, help_text="The latest finished analysis.")
 
 
+class EffortRowsSerializer(serializers.Serializer[Any]):
+    name = serializers.CharField()
+    amounts = serializers.ListField(child=serializers.FloatField(), help_text="In each interval.")
+
+
 class RowsSerializer(serializers.Serializer[Any]):
     kind = serializers.ChoiceField(["times", "counts"])
     end = serializers.FloatField()
@@ -175,6 +192,7 @@ class RowsSerializer(serializers.Serializer[Any]):
     ends = serializers.ListField(child=serializers.FloatField(), required=False)
     counts = serializers.ListField(child=serializers.IntegerField(), required=False)
     severities = serializers.ListField(child=serializers.DictField(child=serializers.IntegerField()))
+    efforts = EffortRowsSerializer(many=True, required=False)
 
 
 class ViewQuerySerializer(serializers.Serializer[Any]):
@@ -206,17 +224,25 @@ class ResultsQuerySerializer(serializers.Serializer[Any]):
 
 
 class DatasetViewSet(ProjectViewSet[Dataset]):
-    """Failure data. Creating or changing a data set queues its analysis. Only a manager sets `objective`."""
+    """Failure data. Creating or changing a data set queues its analysis. Only a manager sets `objective`,
+    deletes a data set that has one, or changes a live one that has one or that SRel keeps."""
 
     queryset = Dataset.objects.all()
     serializer_class = DatasetSerializer
+
+    def check_object_permissions(self, request: Request, obj: Dataset) -> None:
+        if request.method == "DELETE":
+            require(self.project, obj.role_to_delete)
+        elif request.method in ("PUT", "PATCH"):
+            require(self.project, obj.role_to_change)
 
     @extend_schema(responses=RowsSerializer)
     @action(detail=True)
     def rows(self, request: Request, project: str, pk: int) -> Response:
         """The data as stored."""
         dataset = self.get_object()
-        return Response(dataset.stored_data | {"severities": dataset.severities})
+        efforts = {"efforts": dataset.stored_efforts} if dataset.stored_efforts else {}
+        return Response(dataset.stored_data | {"severities": dataset.severities} | efforts)
 
     @extend_schema(parameters=[ViewQuerySerializer], responses=ViewedSerializer)
     @action(detail=True)

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -8,6 +9,7 @@ from apps.projects.models import Release
 from apps.projects.scoped_forms import ScopedForm, ScopedModelForm
 from apps.reliability.models import Dataset
 from apps.reliability.reading import FORMS, Reading, ReadOptions, read_failures
+from apps.reliability.reading.options import EFFORT_FORMS
 from apps.reliability.reading.reader import LIMITS, typed_table
 from apps.reliability.reading.table import Table
 from apps.reliability.rows import HEADINGS
@@ -45,11 +47,19 @@ class PreviewForm(ScopedForm):
     name = forms.CharField(max_length=200)
     release = forms.ModelChoiceField(Release.objects.all(), required=False, empty_label="None")
     sheet = forms.CharField(required=False, widget=forms.HiddenInput)
+    table = forms.CharField(label="Table", required=False, help_text="Its number, if there are several.")
     form = forms.ChoiceField(label="The data give", choices=[_FOUND, *FORMS.items()], required=False)
     column = forms.CharField(label="Column of failures", required=False, widget=forms.Select)
     time_column = forms.CharField(label="Column of interval ends", required=False, widget=forms.Select)
     length_column = forms.CharField(label="Column of interval lengths", required=False, widget=forms.Select)
     severity_column = forms.CharField(label="Column of severities", required=False, widget=forms.Select)
+    clock = forms.CharField(label="Effort as the clock", required=False, widget=forms.HiddenInput)
+    effort_columns = forms.CharField(
+        label="Columns of effort", required=False, help_text="Headings or numbers, such as 3, 4; or none."
+    )
+    effort_form = forms.ChoiceField(
+        label="The efforts are", choices=[_FOUND, *EFFORT_FORMS.items()], required=False
+    )
     unit = forms.CharField(max_length=40, required=False, help_text=_UNIT_HELP)
     end = forms.CharField(
         label="End of observation",
@@ -83,9 +93,12 @@ class PreviewForm(ScopedForm):
     )
 
     RARELY_NEEDED = (
+        "table",
         "time_column",
         "length_column",
         "severity_column",
+        "effort_columns",
+        "effort_form",
         "start",
         "date_order",
         "decimal",
@@ -106,6 +119,15 @@ class PreviewForm(ScopedForm):
         for name in ("column", "time_column", "length_column", "severity_column"):
             none = [] if name == "column" else [("none", "None")]
             self.fields[name].widget = forms.Select(choices=[_FOUND, *none, *columns])
+
+    def offer_clocks(self, table: Table | None, reading: Reading | None) -> None:
+        """Any column beside the counts and their times may be an effort."""
+        if table is None or (reading and reading.data.kind != "counts"):
+            return
+        others = set(range(len(table.headings))) - (reading.layout.columns if reading else set())
+        if (reading and others) or self["clock"].value():
+            columns = [(str(index + 1), table.label(index)) for index in sorted(others)]
+            self.fields["clock"].widget = forms.Select(choices=[("", "No: the intervals"), *columns])
 
     def rare_fields(self) -> list[forms.BoundField]:
         return [self[name] for name in self.RARELY_NEEDED]
@@ -130,18 +152,22 @@ class RowsForm(ScopedForm):
     )
     revision = forms.IntegerField(required=False, widget=forms.HiddenInput)
 
-    def __init__(self, *args: Any, data_form: str, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, data_form: str, efforts: Sequence[str] = (), **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.data_form = data_form
-        self.fields["rows"].widget = GridWidget(HEADINGS[data_form])
+        self.data_form, self.efforts, self.headings = data_form, efforts, [*HEADINGS[data_form], *efforts]
+        self.fields["rows"].widget = GridWidget(self.headings)
 
     def read(self) -> Reading:
         """Raises InputError, whose row numbers are the grid's."""
         values = self.cleaned_data
-        options = ReadOptions(form=self.data_form, unit=values["unit"], end=values["end"])
-        return read_failures(
-            typed_table(HEADINGS[self.data_form], values["rows"]), options, self.project.zone
+        table = typed_table(self.headings, values["rows"])
+        # Named, so that a gap in one is refused. To empty a whole column removes that effort.
+        efforts = [self.headings.index(heading) for heading in self.efforts]
+        filled = ",".join(str(column + 1) for column in efforts if any(table.cells(column)))
+        options = ReadOptions(
+            form=self.data_form, unit=values["unit"], end=values["end"], effort_columns=filled or "none"
         )
+        return read_failures(table, options, self.project.zone)
 
 
 class DatasetForm(ScopedModelForm[Dataset]):

@@ -16,6 +16,7 @@ from apps.jobs.models import Job
 from apps.projects.models import Component, Phase, Project, Release, Role, Scoped, check_date_order
 from apps.reliability.engine import ENGINE_VERSION
 from apps.reliability.engine.data import FailureData
+from apps.reliability.engine.effort.record import Efforts, efforts_from_json
 from apps.reliability.engine.outlook import Outlook
 from apps.reliability.engine.results import AnalysisResult
 from apps.reliability.engine.settings import Settings
@@ -43,6 +44,8 @@ class Dataset(Scoped):
     )
     stored_data = models.JSONField(help_text="FailureData.to_json()")
     severities = models.JSONField(default=list, help_text="For each failure or interval, counts by severity.")
+    stored_efforts = models.JSONField(default=list, help_text="efforts_to_json()")
+    reading_notes = models.JSONField(default=list, help_text="What was guessed or left unread in its file.")
     started_at = models.DateTimeField(null=True, blank=True, help_text="Time zero, where the data had dates.")
     objective = models.FloatField(null=True, blank=True, help_text="Failures for each unit of the data.")
     options = models.JSONField(default=dict, help_text="The engine's settings, where not its defaults.")
@@ -74,6 +77,20 @@ class Dataset(Scoped):
     @property
     def data(self) -> FailureData:
         return FailureData.from_json(self.stored_data)
+
+    @property
+    def efforts(self) -> Efforts:
+        return efforts_from_json(self.stored_efforts)
+
+    @property
+    def role_to_change(self) -> Role:
+        """Members keep entering the rows of an uploaded one, whatever rests on it."""
+        return self.live.role_to_change if self.is_live else Role.MEMBER
+
+    @property
+    def role_to_delete(self) -> Role:
+        """The objective would go with it, and only a manager takes that away."""
+        return Role.MANAGER if self.objective else self.role_to_change
 
     @property
     def units(self) -> Units:
@@ -229,6 +246,9 @@ class Analysis(Scoped):
     result: "models.JSONField[Any, AnalysisResult]" = models.JSONField()
     stored_outlook = models.JSONField(null=True)
     curves = models.JSONField(null=True)
+    stored_effort = models.JSONField(
+        null=True, help_text="EffortAnalysis.to_json(), where the data have efforts."
+    )
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:

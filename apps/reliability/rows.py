@@ -3,6 +3,7 @@
 from apps.core.formatting import exact
 from apps.core.tables.writing import Export
 from apps.reliability.models import Dataset
+from apps.reliability.reading.efforts import PREFIX
 
 HEADINGS = {
     "times": ["Failure time", "Severity"],
@@ -13,6 +14,10 @@ HEADINGS = {
 }
 
 
+def effort_headings(dataset: Dataset) -> list[str]:
+    return [PREFIX + name for name in dataset.efforts]
+
+
 def as_rows(dataset: Dataset) -> list[list[float | int | str]]:
     data = dataset.data
     severities = dataset.severities or [{}] * data.at.size
@@ -20,9 +25,12 @@ def as_rows(dataset: Dataset) -> list[list[float | int | str]]:
         return [
             [at, next(iter(severity), "")] for at, severity in zip(data.at.tolist(), severities, strict=True)
         ]
+    efforts = [[*amounts.tolist(), ""] for amounts in dataset.efforts.values()]  # the last may be unknown
     return [
-        [at, count, label]
-        for at, total, by_severity in zip(data.at.tolist(), data.counts, severities, strict=True)
+        [at, count, label, *(amounts[index] for amounts in efforts)]
+        for index, (at, total, by_severity) in enumerate(
+            zip(data.at.tolist(), data.counts, severities, strict=True)
+        )
         for label, count in (by_severity or {"": int(total)}).items()
     ]
 
@@ -38,7 +46,7 @@ def as_text(dataset: Dataset) -> str:
 def as_export(dataset: Dataset) -> Export:
     data, rows = dataset.data, as_rows(dataset)
     first, *others = HEADINGS[data.kind]
-    headings = [f"{first} ({dataset.unit})" if dataset.unit else first, *others]
+    headings = [f"{first} ({dataset.unit})" if dataset.unit else first, *others, *effort_headings(dataset)]
     if data.kind == "times":
         headings.append("End of observation")
         rows = [[*(rows[0] if rows else ["", ""]), data.end], *rows[1:]]

@@ -10,18 +10,21 @@ from apps.jobs.running import JobRun
 from apps.jobs.services import enqueue
 from apps.projects.signals import announce
 from apps.reliability.engine import ENGINE_VERSION
+from apps.reliability.engine.effort.record import efforts_to_json
 from apps.reliability.models import Analysis, Dataset, LiveDataset
 from apps.reliability.reading import Reading
 from apps.reliability.spreading import analyse_on_workers
 
 ANALYSES_KEPT = 10
-_ANALYSED_FIELDS = {"stored_data", "severities", "objective", "options"}
+_ANALYSED_FIELDS = {"stored_data", "severities", "stored_efforts", "reading_notes", "objective", "options"}
 
 
 def fields_from(reading: Reading) -> dict[str, Any]:
     return {
         "stored_data": reading.data.to_json(),
         "severities": reading.severities,
+        "stored_efforts": efforts_to_json(reading.efforts),
+        "reading_notes": reading.notes,
         "started_at": reading.started_at,
         "unit": reading.unit,
     }
@@ -93,6 +96,7 @@ def run_analysis(run: JobRun) -> None:
         raise InputError("The data set has been deleted.")
     analysed = analyse_on_workers(run, dataset)
     analysed.result["data"]["unit"] = dataset.unit or None
+    analysed.result["warnings"] += dataset.reading_notes
     with run.completing():
         if not datasets.select_for_update().exists():
             return

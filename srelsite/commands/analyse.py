@@ -17,6 +17,7 @@ from apps.reliability.engine.selection import check_choice
 from apps.reliability.engine.settings import Settings
 from apps.reliability.engine.transforms import View
 from apps.reliability.reading import FORMS, ReadOptions, open_table, read_failures
+from apps.reliability.reading.options import EFFORT_FORMS
 from apps.reliability.reading.reader import LIMITS
 from apps.reliability.tables import estimate_rows, in_rank_order
 from apps.reliability.units import Units
@@ -68,6 +69,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     reading.add_argument("--end", metavar="T", help="when observation ended, if after the last failure")
     reading.add_argument("--start", metavar="DATE", help="when testing began, for dated failures")
     reading.add_argument("--sheet", metavar="NAME")
+    reading.add_argument("--table", metavar="N", help="where several stand one below another")
     reading.add_argument("--form", choices=FORMS)
     reading.add_argument("--column", metavar="C", help="heading or number of the column of failures")
     for name, holds in (
@@ -76,6 +78,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         ("severity", "severities"),
     ):
         reading.add_argument(f"--{name}-column", metavar="C", help=f"the column of {holds}, or none")
+    reading.add_argument("--effort-columns", metavar="A,B", help="the columns of effort, or none")
+    reading.add_argument("--effort-form", choices=EFFORT_FORMS, help="each interval's own, or running totals")
+    reading.add_argument("--clock", metavar="C", help="the column of effort that is to be the time")
     reading.add_argument("--unit", help="the unit of the times, such as hours")
     reading.add_argument("--date-order", choices=["dmy", "mdy"])
     reading.add_argument("--decimal", choices=["point", "comma"])

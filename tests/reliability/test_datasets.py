@@ -9,7 +9,9 @@ from apps.projects.models import Release, Upload
 from apps.reliability import services
 from apps.reliability.engine import ENGINE_VERSION
 from apps.reliability.engine.data import FailureData
-from apps.reliability.models import Dataset
+from apps.reliability.engine.effort.record import efforts_to_json
+from apps.reliability.live.services import save_live_dataset
+from apps.reliability.models import Dataset, LiveDataset
 from apps.reliability.reading import ReadOptions, open_table, read_failures
 from tests.reliability.samples import GROWING, make_dataset
 
@@ -86,7 +88,12 @@ def test_typed_rows_are_stored_and_a_mistake_keeps_the_text(cast, as_user):
 
 
 @pytest.mark.parametrize(
-    "text", ["gap,severity\n0.1,1\n0.2,2\n-7,", "Hours\n1 3 2 1\n1 2 2 2\n2 0 2 1\n3 1 5 2"]
+    "text",
+    [
+        "gap,severity\n0.1,1\n0.2,2\n-7,",
+        "Hours\n1 3 2 1\n1 2 2 2\n2 0 2 1\n3 1 5 2",
+        "T,FC,tests,CPU hours\n1,1,5,1\n2,2,3,2.5\n3,4,0,4\n4,6,1,9\n5,7,2,9.5\n9,0,,",
+    ],
 )
 def test_editing_and_exporting_lose_nothing(cast, api, as_user, text):
     api(cast.member).post(API, {"name": "Rig", "text": text, "unit": "hours"})
@@ -97,6 +104,7 @@ def test_editing_and_exporting_lose_nothing(cast, api, as_user, text):
     for file_format in ("csv", "xlsx"):
         content = client.get(f"{PAGES}{before.pk}/rows.{file_format}").content
         reading = read_failures(open_table(content, ReadOptions()), ReadOptions())
+        assert efforts_to_json(reading.efforts) == before.stored_efforts
         assert (reading.data.to_json(), reading.severities, reading.unit) == (
             before.stored_data,
             before.severities,
@@ -168,3 +176,37 @@ def test_the_list_needs_no_more_queries_for_more_rows(cast, as_user, run_jobs):
             client.get(PAGES)
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_what_was_left_unread_is_named_in_the_preview_and_the_result(cast, as_user, api, run_jobs):
+    client, note = as_user(cast.member), "Column 2 (rig) was not read."
+    preview = client.post(f"{PAGES}new/", {"text": "gap,rig\n3,a\n1,b"}).url
+    assert note in client.get(preview).text
+    page = client.post(preview, {"name": "Rig", "save": "1"}).url
+    run_jobs()
+    url = f"{API}{Dataset.objects.get().pk}/"
+    assert note in client.get(page).text
+    assert api(cast.viewer).get(url).json()["reading_notes"] == [note]
+    assert note in api(cast.viewer).get(f"{url}analysis/").json()["result"]["warnings"]
+
+
+def test_a_member_cannot_change_or_delete_a_live_data_set_with_an_objective_by_any_route(cast, as_user, api):
+    live = save_live_dataset(LiveDataset(project=cast.project, name="Own"), cast.member)
+    client, member, url = as_user(cast.member), api(cast.member), f"{API}{live.pk}/"
+    assert member.patch(url, {"seed": 3}).status_code == 200
+    services.change_dataset(live, cast.manager, {"objective": 0.1})
+    refused = [member.delete(url), member.patch(url, {"seed": 4}), member.put(url, {"name": "x"})]
+    for page in ("edit", "delete", "settings", "combination", "rows", "filter"):
+        refused += [method(f"{PAGES}{live.pk}/{page}/") for method in (client.get, client.post)]
+    assert {response.status_code for response in refused} == {403}
+    assert "Analysis settings" not in client.get(live.get_absolute_url()).text
+    assert member.post(f"{url}analysis/").status_code == 200
+    assert api(cast.manager).patch(url, {"seed": 4}).status_code == 200
+
+
+def test_a_member_enters_the_rows_of_an_uploaded_data_set_but_cannot_delete_its_objective(cast, as_user, api):
+    pk, member = make_dataset(cast.project, objective=0.1).pk, api(cast.member)
+    assert member.patch(f"{API}{pk}/", {"text": "gap\n3\n4"}).status_code == 200
+    assert member.delete(f"{API}{pk}/").status_code == 403
+    assert as_user(cast.member).post(f"{PAGES}{pk}/delete/").status_code == 403
+    assert api(cast.manager).delete(f"{API}{pk}/").status_code == 204

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from apps.core.errors import InputError
 from apps.core.tables import Cell, heading_key
 from apps.core.tables.dates import is_date
@@ -16,6 +18,9 @@ from apps.reliability.reading.table import Table
 
 _TIME = re.compile(r"^t$|\btimes?\b|elapsed")  # "hours" or "interval end" alone could head other things
 _SAMPLE = 200
+_MIN_RISING_COUNTS, _MIN_RISING_GAPS = 5, 8  # fewer rows can well rise by chance
+_MAX_CASRE_SEVERITY = 9
+_PER_INTERVAL = re.compile(r"^fc$|\bnew\b|\bper\b|\binterval\b")
 _MORE_THAN_ANY_COUNT = 1000  # failures in one interval; a bare column that goes higher holds times
 
 
@@ -29,29 +34,117 @@ class Layout:
     check_column: int | None = None  # the same data in the other form, which must agree
     note: str = ""
 
+    @property
+    def columns(self) -> set[int]:
+        used = {self.column, self.time_column, self.length_column, self.severity_column, self.check_column}
+        return {column for column in used if column is not None}
+
 
 def find_layout(table: Table, options: ReadOptions) -> Layout:
     if options.form and options.form not in FORMS:
         raise InputError(f"The form is one of {', '.join(FORMS)}.", option="form")
     roles = _roles(table)
-    if options.column:
-        column = table.find_column(options.column, "column")
+    column = table.find_column(options.column, "column") if options.column else None
+    if column in (None, 1) and (casre := _casre_layout(table, options)):
+        layout = casre
+    elif column is not None:
         named = next((role for role, index in roles.items() if index == column and role in FORMS), None)
         layout = Layout(options.form or named or _form_of_bare_column(table, column, options), column)
     else:
         layout = _by_heading(table, roles, options) or _by_position(table, roles, options)
     if layout.form in ("counts", "cumulative") and layout.time_column is None:
         clocks = [roles.get(role) for role in ("clock", "times", "dates", "number")]
+        lengths = roles.get("length", roles.get("gaps") if clocks[:2] == [None, None] else None)
         first = 0 if not any(table.headings) and layout.column > 0 else None
         clock = next((index for index in clocks if index not in (None, layout.column)), first)
-        layout = replace(layout, time_column=clock, length_column=layout.length_column or roles.get("length"))
+        layout = replace(
+            layout, time_column=clock, length_column=lengths if lengths != layout.column else None
+        )
     layout = replace(layout, severity_column=roles.get("severity", layout.severity_column))
     chosen: dict[str, Any] = {
         option: None if wanted == "none" else table.find_column(wanted, option)
         for option in ("time_column", "length_column", "severity_column")
         if (wanted := getattr(options, option))
     }
-    return replace(layout, **chosen)
+    layout = replace(layout, **chosen)
+    if not options.form:
+        layout = _checked_for_running_total(table, layout, options)
+    _check_for_unused_clock(table, layout, options)
+    return layout
+
+
+def _casre_layout(table: Table, options: ReadOptions) -> Layout | None:
+    """Its older files of counts have further columns between the length and the severity."""
+    width = len(table.headings)
+    if not table.casre_unit or width < 3:
+        return None
+    if width > 3:
+        counts = Layout(
+            options.form or "counts", 1, time_column=0, length_column=2, severity_column=width - 1
+        )
+        return counts if counts.form in ("counts", "cumulative") else None
+    third = table.numbers_or_none(2, options.decimal)
+    if third is None or np.isin(third, range(_MAX_CASRE_SEVERITY + 1)).all():
+        is_gaps = options.form in (None, "gaps")
+        return Layout("gaps", 1, severity_column=2) if is_gaps else None
+    if options.form is None:
+        raise InputError(
+            "Column 3 holds no severities, so column 2 could hold the time between failures (gaps) or the "
+            "failures in intervals of those lengths (counts).",
+            option="form",
+        )
+    return Layout("counts", 1, time_column=0, length_column=2) if options.form == "counts" else None
+
+
+def _checked_for_running_total(table: Table, layout: Layout, options: ReadOptions) -> Layout:
+    """Headings such as "No. of failures" and "Time to failure" stand over running totals as well."""
+    if layout.form not in ("counts", "gaps") or layout.check_column is not None:
+        return layout
+    values = table.numbers_or_none(layout.column, options.decimal)
+    if values is not None and values.size and values[-1] < 0:
+        values = values[:-1]
+    if values is None or np.unique(values).size < 3:
+        return layout
+    falls = int((np.diff(values) < 0).sum())
+    has_a_slip = (
+        falls <= values.size // 10 and values[-1] == values.max() and np.unique(values).size > 2 * falls + 4
+    )
+    if falls and not has_a_slip:
+        return layout
+    label, key = table.label(layout.column), heading_key(table.headings[layout.column])
+    if layout.form == "counts":
+        clock = "" if layout.time_column is None else heading_key(table.headings[layout.time_column])
+        is_stated = not key or _PER_INTERVAL.search(key) or clock.startswith("interval end")
+        is_doubtful = values.size >= _MIN_RISING_COUNTS and not is_stated
+        read_as, other = "the failures in each interval (counts)", "the failures so far (cumulative)"
+    elif values.size >= _MIN_RISING_GAPS:
+        is_doubtful = key.startswith(("ttf", "time to"))
+        read_as, other = "the time between failures (gaps)", "the time of each failure (times)"
+    else:
+        return layout
+    if is_doubtful:
+        raise InputError(
+            f"Column {label} keeps rising, so it could hold {read_as} or {other}.", option="form"
+        )
+    return replace(layout, note=f"Column {label} was read as {read_as}, but it keeps rising, like {other}.")
+
+
+def _check_for_unused_clock(table: Table, layout: Layout, options: ReadOptions) -> None:
+    """Rows are intervals of length 1 only where no column could say otherwise."""
+    is_timed = options.time_column or options.clock or {layout.time_column, layout.length_column} != {None}
+    if layout.form not in ("counts", "cumulative") or is_timed or len(table.rows) < 3:
+        return
+    failures = table.numbers_or_none(layout.column, options.decimal)
+    for column in sorted(set(range(len(table.headings))) - layout.columns):
+        values = table.numbers_or_none(column, options.decimal)
+        if values is None or (failures is not None and np.array_equal(values, np.cumsum(failures))):
+            continue
+        if (np.diff(values) > 0).all() and (np.diff(values) != 1).any():
+            raise InputError(
+                f"Does column {table.label(column)} give the end of each interval? Name it, or say none to "
+                "number the intervals 1, 2, 3.",
+                option="time_column",
+            )
 
 
 def _mostly(table: Table, column: int, test: Callable[[Cell], bool]) -> bool:
@@ -83,8 +176,11 @@ def _roles(table: Table) -> dict[str, int]:
 
 def _by_heading(table: Table, roles: dict[str, int], options: ReadOptions) -> Layout | None:
     roles = dict(roles)
-    if "counts" in roles and ("gaps" in roles or "times" in roles):
-        del roles["counts"]  # beside failure times, "failures" numbers them
+    for role in ("counts", "cumulative"):
+        if role in roles and options.form != role and _numbers_the_failures(table, roles, role, options):
+            del roles[role]
+            if not roles.keys() & {"gaps", "times", "counts", "cumulative"}:
+                roles["times"] = roles["clock"]
     if "clock" in roles and options.form == "times":
         roles.setdefault("times", roles["clock"])
     other_form = {"gaps": "times", "times": "gaps", "counts": "cumulative", "cumulative": "counts"}
@@ -99,20 +195,27 @@ def _by_heading(table: Table, roles: dict[str, int], options: ReadOptions) -> La
     return None
 
 
+def _numbers_the_failures(table: Table, roles: dict[str, int], role: str, options: ReadOptions) -> bool:
+    """Beside the time of each failure, a column of "failures" goes 1, 2, 3 or 1, 1, 1."""
+    values = table.numbers_or_none(roles[role], options.decimal)
+    if "gaps" in roles or "times" in roles:
+        return values is None or bool((np.diff(values) == 1).all() or (values == 1).all())
+    if values is None or "clock" not in roles or not np.array_equal(values, np.arange(values.size) + 1):
+        return False
+    times = table.numbers_or_none(roles["clock"], options.decimal)
+    is_uneven = times is not None and times.size > 3 and np.ptp(np.diff(times)) > 1e-9 * times[-1]
+    return bool(is_uneven) and options.form in (None, "times")
+
+
 def _by_position(table: Table, roles: dict[str, int], options: ReadOptions) -> Layout:
-    if table.casre_unit and len(table.headings) in (3, 4) and not options.form:
-        if len(table.headings) == 4:
-            return Layout("counts", 1, time_column=0, length_column=2, severity_column=3)
-        return Layout("gaps", 1, severity_column=2)
     numeric = [column for column in range(len(table.headings)) if _mostly(table, column, is_number)]
     numeric = [column for column in numeric if column not in (roles.get("severity"), roles.get("length"))]
     if len(numeric) > 1 and (
         numeric[0] == roles.get("number") or _numbers_the_rows(table, numeric[0], options)
     ):
         numeric = numeric[1:]
-        numeric = (
-            numeric if any(table.headings) else numeric[:1]
-        )  # Musa's files add the day as a third column
+        if not any(table.headings) and (len(numeric) == 2 or options.form):
+            numeric = numeric[:1]  # Musa's files add the day as a third column
     elif len(numeric) == 2 and options.form in ("counts", "cumulative"):
         return Layout(options.form, numeric[1], time_column=numeric[0])
     if len(numeric) != 1:

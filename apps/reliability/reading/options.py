@@ -10,6 +10,7 @@ FORMS = {
     "cumulative": "Failures so far, at each interval",
     "dates": "Date of each failure",
 }
+EFFORT_FORMS = {"amounts": "Each interval's own", "cumulative": "Running totals"}
 
 
 @dataclass(frozen=True)
@@ -17,11 +18,15 @@ class ReadOptions:
     """The user's corrections. Whatever is None is found from the file, or asked for."""
 
     sheet: str | None = None
+    table: str | None = None  # its number, where a sheet has several
     form: str | None = None
     column: str | None = None  # columns go by heading or by number, from 1
     time_column: str | None = None
     length_column: str | None = None
     severity_column: str | None = None
+    effort_columns: str | None = None  # split by commas, or "none"
+    effort_form: str | None = None
+    clock: str | None = None  # the column of effort that is to be the time
     unit: str | None = None
     start: str | None = None
     end: str | None = None

@@ -8,11 +8,16 @@ from apps.core.tables.dates import is_date
 from apps.core.tables.numbers import is_number
 from apps.core.units import tidy_unit
 from apps.reliability.engine.data import FailureData
+from apps.reliability.engine.effort.record import Efforts, on_clock, unit_of
 from apps.reliability.reading.columns import Layout, find_layout
+from apps.reliability.reading.efforts import read_efforts
+from apps.reliability.reading.finding import find_table, rejoin_decimal_commas
 from apps.reliability.reading.headings import find_unit, role_and_unit
 from apps.reliability.reading.options import ReadOptions
+from apps.reliability.reading.quiet import with_quiet_time, without_marked_row
 from apps.reliability.reading.series import SeriesBuilder
-from apps.reliability.reading.table import Table, find_table, rejoin_decimal_commas
+from apps.reliability.reading.table import Table
+from apps.reliability.reading.unread import columns_not_read, sheets_not_read
 
 LIMITS = Limits(columns=200)
 
@@ -24,14 +29,15 @@ class Reading:
     severities: list[dict[str, int]]  # for each failure or interval; empty where the file has none
     started_at: datetime | None  # time zero, where the file had dates
     layout: Layout
-    notes: list[str]
+    notes: list[str]  # what was guessed, and what was left unread
+    efforts: Efforts
 
 
 def open_table(content: bytes, options: ReadOptions) -> Table:
     sheet = read_sheet(
         content, limits=LIMITS, sheet=options.sheet, encoding=options.encoding, delimiter=options.delimiter
     )
-    return find_table(sheet if options.delimiter else rejoin_decimal_commas(sheet))
+    return find_table(sheet if options.delimiter else rejoin_decimal_commas(sheet), options.table)
 
 
 def typed_table(headings: list[str], text: str) -> Table:
@@ -58,15 +64,33 @@ def read_failures(table: Table, options: ReadOptions, zone: tzinfo = UTC) -> Rea
         raise InputError(
             "There are headings but no data. If testing found no failures, say how long it ran.", option="end"
         )
-    layout = find_layout(table, options)
-    unit = tidy_unit(options.unit or "")[:40] or _stated_unit(table, layout)
-    builder = SeriesBuilder(table, layout, options, unit, zone)
+    layout = find_layout(without_marked_row(table), options)
+    table, options = with_quiet_time(table, layout.form, layout.column, options)
+    # With an effort as the clock, the unit and the end that the user gives are the effort's.
+    rows_options = replace(options, end=None, unit=None) if options.clock else options
+    unit = tidy_unit(rows_options.unit or "")[:40] or _stated_unit(table, layout)
+    builder = SeriesBuilder(table, layout, rows_options, unit, zone)
     data = builder.build()
     if data.end <= 0:
         raise InputError("No time passes in these data. Say how long testing ran.", option="end")
-    severities = builder.severities and builder.severities + [{}] * (data.at.size - len(builder.severities))
-    notes = [*table.notes, *filter(None, [layout.note])]
-    return Reading(data, builder.unit, severities, builder.started_at, layout, notes)
+    efforts = read_efforts(table, layout, options, builder.intervals)
+    notes = [
+        *filter(None, [layout.note]),
+        *builder.notes,
+        *efforts.notes,
+        *table.notes,
+        *columns_not_read(table, layout.columns | set(efforts.columns), options.decimal),
+        *sheets_not_read(table),
+    ]
+    severities, amounts = builder.severities, efforts.amounts
+    if options.clock:
+        name = efforts.columns[table.find_column(options.clock, "clock")]
+        clocked, amounts, clock_notes = on_clock(data.with_severities(severities), amounts, name)
+        builder = SeriesBuilder(table, layout, options, tidy_unit(options.unit or unit_of(name))[:40], zone)
+        data = FailureData.from_counts(clocked.at, clocked.counts, builder.end(clocked.end))
+        severities, notes = list(clocked.severities), notes + clock_notes
+    severities = severities and severities + [{}] * (data.at.size - len(severities))
+    return Reading(data, builder.unit, severities, builder.started_at, layout, notes, amounts)
 
 
 def _with_stated_end(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:

@@ -21,6 +21,7 @@ from apps.reliability.reading.table import Table
 
 MOST_FAILURES = 10_000_000
 LONGEST, SHORTEST = 1e18, 1e-12
+_TOTAL_LABELS = {"0", "0.0", "all", "total"}
 _DAY = timedelta(days=1)
 
 
@@ -33,6 +34,8 @@ class SeriesBuilder:
     zone: tzinfo
     severities: list[dict[str, int]] = field(default_factory=list)
     started_at: datetime | None = None
+    intervals: list[list[int]] = field(default_factory=list)  # the rows of each, for counts
+    notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         layout = self.layout
@@ -62,7 +65,7 @@ class SeriesBuilder:
         labels = self._severity_labels()
         order = np.argsort(values, kind="stable") if self.layout.form == "times" else range(values.size)
         self.severities = [{labels[index]: 1} for index in order] if labels else []
-        return FailureData.from_times(times, self._end(float(times.max(initial=0))) or end)
+        return FailureData.from_times(times, self.end(float(times.max(initial=0))) or end)
 
     def _in_order(self, times: Array) -> Array:
         if times.size > 2 and np.all(np.diff(times) <= 0):  # newest first
@@ -77,7 +80,8 @@ class SeriesBuilder:
         self._refuse((counts < 0) | (counts % 1 != 0), column, "a count is a whole number, zero or more.")
         if self.layout.form == "cumulative":
             counts = np.diff(counts, prepend=0)
-            self._refuse(counts < 0, column, "the running total is lower than the one above it.")
+            cause = "the running total is lower than the one above it. If it is no total, the form is counts."
+            self._refuse(counts < 0, column, cause, "form")
         else:
             self._cross_check(np.cumsum(counts), "running totals")
         self._refuse(
@@ -88,16 +92,30 @@ class SeriesBuilder:
         ends = self._interval_ends()
         labels = self._severity_labels()
         intervals = [list(rows) for _, rows in groupby(range(ends.size), key=ends.__getitem__)]
+        counts = self._without_totals(counts, labels, intervals)
         for rows in intervals if labels else []:
             by_severity: Counter[str] = Counter()
             for row in rows:
                 by_severity[labels[row]] += int(counts[row])
             self.severities.append(dict(+by_severity))
-        firsts = [rows[0] for rows in intervals]
+        self.intervals, firsts = intervals, [rows[0] for rows in intervals]
         ends, counts = ends[firsts], np.add.reduceat(counts, firsts) if firsts else counts
         if ends.size and ends[0] == 0:  # a running total may start from "0 failures at time 0"
             ends, counts, self.severities = ends[1:], counts[1:], self.severities[1:]
-        return FailureData.from_counts(ends, counts, self._end(float(ends.max(initial=0))))
+            self.intervals = intervals[1:]
+        return FailureData.from_counts(ends, counts, self.end(float(ends.max(initial=0))))
+
+    def _without_totals(self, counts: Array, labels: list[str], intervals: list[list[int]]) -> Array:
+        """CASRE writes each interval's total as severity 0, above its rows by severity."""
+        is_total = np.array([label.casefold() in _TOTAL_LABELS for label in labels], dtype=bool)
+        if not is_total.any() or not counts.any():
+            return counts
+        signed = np.where(is_total, -counts, counts)
+        if any(signed[rows].sum() for rows in intervals):
+            return counts
+        label = labels[int(is_total.argmax())]
+        self.notes.append(f"The rows of severity {label} add up the others, and were left out.")
+        return np.where(is_total, 0, counts)
 
     def _interval_ends(self) -> Array:
         """Each row's interval end. Rows that split an interval by severity share theirs."""
@@ -141,7 +159,7 @@ class SeriesBuilder:
             self.severities = (
                 [{labels[index]: 1} for index in np.argsort(times, kind="stable")] if labels else []
             )
-            return FailureData.from_times(np.sort(times), self._end(float(times.max())))
+            return FailureData.from_times(np.sort(times), self.end(float(times.max())))
         # Without times of day, all that is known is how many failures each day had.
         day_length = SECONDS_IN["days"] / SECONDS_IN[self.unit]
         days = np.round(times / day_length).astype(int)
@@ -150,7 +168,7 @@ class SeriesBuilder:
         for day, label in zip(days, labels, strict=False):
             self.severities[day][label] = self.severities[day].get(label, 0) + 1
         ends = np.arange(1, counts.size + 1) * day_length
-        return FailureData.from_counts(ends, counts, self._end(float(ends[-1])))
+        return FailureData.from_counts(ends, counts, self.end(float(ends[-1])))
 
     def _clock(self, moments: list[datetime], default_start: datetime) -> Array:
         self.unit = self.unit or "days"
@@ -168,7 +186,7 @@ class SeriesBuilder:
         except ValueError as error:
             raise InputError(f"The {name}: {error}", option=name) from error
 
-    def _end(self, last: float) -> float | None:
+    def end(self, last: float) -> float | None:
         text = (self.options.end or "").strip()
         if not text:
             return None

@@ -6,6 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from apps.core.downloads import table_download
+from apps.projects.access import require
 from apps.projects.models import Role
 from apps.projects.scoped_views import (
     ProjectDeleteView,
@@ -48,6 +49,7 @@ class DatasetView(ProjectDetailView[Dataset]):
         analysis = dataset.latest_analysis()
         context = super().get_context_data(job=dataset.latest_job(), analysis=analysis, **kwargs)
         context["objective_form"] = ObjectiveForm(project=self.project, dataset=dataset)
+        context["may_change"] = self.project.role in dataset.role_to_change.and_above()
         context["doubt"] = analysis and doubt_about(dataset, analysis.result)
         return context | (_analysis_context(analysis, dataset.units) if analysis else {})
 
@@ -105,7 +107,13 @@ class ModelView(ProjectDetailView[Dataset]):
 class DatasetEditView(ProjectEditView):
     model = Dataset
     form_class = DatasetForm
-    delete_route = "reliability:delete"
+
+    def get_object(self, queryset: Any = None) -> Dataset:
+        dataset: Dataset = super().get_object()
+        require(self.project, dataset.role_to_change)
+        if self.project.role in dataset.role_to_delete.and_above():
+            self.delete_route = "reliability:delete"
+        return dataset
 
     def store(self, instance: Dataset) -> None:
         services.change_dataset(
@@ -118,12 +126,18 @@ class DatasetDeleteView(ProjectDeleteView):
     list_route = "reliability:datasets"
     consequence = "Its rows and analyses are deleted. This cannot be undone."
 
+    def get_object(self, queryset: Any = None) -> Dataset:
+        dataset: Dataset = super().get_object()
+        require(self.project, dataset.role_to_delete)
+        return dataset
+
 
 class DatasetFormView(ProjectFormView):
     model = Dataset
 
     def get_form_kwargs(self) -> dict[str, Any]:
         self.dataset: Dataset = self.get_object()
+        require(self.project, self.dataset.role_to_change)
         return super().get_form_kwargs() | {"dataset": self.dataset}
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

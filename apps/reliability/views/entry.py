@@ -13,6 +13,7 @@ from apps.core.formatting import exact
 from apps.core.forms import errors_shown_on
 from apps.core.tables import cell_text, read_sheet
 from apps.core.tables.workbooks import SheetChoiceError
+from apps.projects.access import require
 from apps.projects.models import Role, Upload
 from apps.projects.scoped_views import ProjectFormView, ProjectPage
 from apps.projects.services import discard_upload, stage_upload
@@ -22,7 +23,7 @@ from apps.reliability.forms import PreviewForm, RowsForm, SourceForm
 from apps.reliability.models import Dataset
 from apps.reliability.reading import FORMS, Reading, ReadOptions, open_table, read_failures
 from apps.reliability.reading.table import Table
-from apps.reliability.rows import as_text
+from apps.reliability.rows import as_text, effort_headings
 from apps.reliability.units import UNNAMED, Units
 
 _PREVIEW_ROWS = 8
@@ -77,6 +78,7 @@ class PreviewView(ProjectPage):
         if reading and "save" in data and form.is_valid():
             return redirect(self.create(upload, form, reading))
         form.offer_columns(table)
+        form.offer_clocks(table, reading)
         context = self.get_context_data(form=form, upload=upload, table=table)
         return self.render_to_response(context | _sample(table) | _summary(table, reading))
 
@@ -141,6 +143,7 @@ class RowsView(ProjectFormView):
             self.title = "Type failure data"
             return super().get_form_kwargs() | {"data_form": data_form if data_form in FORMS else "gaps"}
         self.dataset = dataset = self.get_object()
+        require(self.project, dataset.role_to_change)
         self.title = f"Edit the rows of {dataset}"
         data = dataset.data
         initial = {
@@ -150,7 +153,11 @@ class RowsView(ProjectFormView):
             "rows": as_text(dataset),
         }
         initial["end"] = exact(data.end) if data.end > data.at.max(initial=0) else ""
-        return super().get_form_kwargs() | {"data_form": data.kind, "initial": initial}
+        return super().get_form_kwargs() | {
+            "data_form": data.kind,
+            "efforts": effort_headings(dataset),
+            "initial": initial,
+        }
 
     def save(self, form: RowsForm) -> str:
         values = {"name": form.cleaned_data["name"], **services.fields_from(form.read())}
@@ -158,7 +165,7 @@ class RowsView(ProjectFormView):
             return services.create_dataset(
                 Dataset(project=self.project, **values), self.user
             ).get_absolute_url()
-        del values["started_at"]
+        del values["started_at"], values["reading_notes"]
         # Once warned of someone else's change, the user may save again to replace it.
         form.data = {**self.request.POST.dict(), "revision": self.dataset.revision}
         services.change_dataset(self.dataset, self.user, values, seen_revision=form.cleaned_data["revision"])
