@@ -81,7 +81,7 @@ def remove_entry(entry: Entry, user: User, project: Project) -> None:
     """The history says that it went. It keeps no comment's text, which may be why the comment had to go."""
     if entry.author_id != user.pk and not project.can_manage:
         raise PermissionDenied("Only its author or a manager can remove this.")
-    old = f"by {entry.author or 'a former user'}" if isinstance(entry, Comment) else str(entry)
+    old = f"by {entry.writer}" if isinstance(entry, Comment) else str(entry)
     Change.objects.create(defect=entry.defect, author=user, field=entry._meta.model_name or "", old=old)
     if isinstance(entry, Attachment):
         transaction.on_commit(partial(entry.file.delete, save=False))

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, ManyToManyField
 from django.utils import timezone
 
 from apps.accounts.models import User
@@ -91,5 +91,7 @@ def move_defects(source: Scoped, target: Scoped | None, user: User | None) -> No
         if ids := list(defects.select_for_update(no_key=True).order_by("pk").values_list("pk", flat=True)):
             Change.objects.bulk_create((Change(defect_id=pk, field=name, **entry) for pk in ids), 1000)
             moved = {} if field.many_to_many else {name: target}  # a list loses the row as that goes
+            if target and isinstance(field, ManyToManyField):
+                getattr(target, str(field.remote_field.get_accessor_name())).add(*ids)
             defects.update(version=F("version") + 1, updated_at=now, **moved)
             announce(Defect, project_id)

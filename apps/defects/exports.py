@@ -1,5 +1,7 @@
 """The defect log as a table, which the importer reads back."""
 
+import json
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
@@ -10,10 +12,10 @@ from django.http import HttpResponse
 
 from apps.core.downloads import table_download
 from apps.core.errors import InputError
-from apps.core.tables.writing import Export
+from apps.core.tables.writing import XLSX_CELL_CHARACTERS, Export
 from apps.defects import history
 from apps.defects.fields import DEFECT_FIELDS, Kind, of_kind
-from apps.defects.models import Defect, DefectQuerySet
+from apps.defects.models import Comment, Defect, DefectQuerySet
 from apps.projects.models import Project
 
 MOST_ROWS = 200_000
@@ -23,6 +25,7 @@ _SINGLE = {
     for field in DEFECT_FIELDS.values()
     if field.kind is not Kind.ROWS
 }
+_EDGE_SPACE = re.compile(r"\A\s|\s\Z")
 _DATES = of_kind(Kind.MOMENT)
 _LABELS = {name: dict(field.flatchoices) for name, field in history.FIELDS.items() if field.choices}
 
@@ -37,13 +40,16 @@ def download(project: Project, defects: DefectQuerySet, file_format: str) -> Htt
         f"{field.heading} ({project.time_zone})" if name in _DATES else field.heading
         for name, field in DEFECT_FIELDS.items()
     ]
-    sheet = Export("Defects", ["Number", *headers], _rows(project, defects))
+    comments = _comments_by_defect(defects, file_format)
+    headers += ["Last changed", *["Comments"] * max(map(len, comments.values()), default=1)]
+    sheet = Export("Defects", ["Number", *headers], _rows(project, defects, comments))
     return table_download(f"{project.slug}-defects", file_format, [sheet])
 
 
-def _rows(project: Project, defects: DefectQuerySet) -> Iterator[list[Any]]:
+def _rows(project: Project, defects: DefectQuerySet, comments: dict[int, list[str]]) -> Iterator[list[Any]]:
     lists = {name: _names_by_defect(project, name) for name in history.LISTS}
-    for pk, number, *values in defects.values_list("pk", "number", *_SINGLE.values()).iterator():
+    columns = ["pk", "number", "updated_at", *_SINGLE.values()]
+    for pk, number, changed, *values in defects.values_list(*columns).iterator():
         row = dict(zip(_SINGLE, values, strict=True))
         for name, labels in _LABELS.items():
             row[name] = labels.get(row[name], "")
@@ -51,7 +57,30 @@ def _rows(project: Project, defects: DefectQuerySet) -> Iterator[list[Any]]:
             row[name] = row[name] and _local(row[name], project.zone)
         for name, names in lists.items():
             row[name] = "\n".join(sorted(names.get(pk, ())))  # a name may hold a comma, but no line break
-        yield [number, *(row[name] for name in DEFECT_FIELDS)]
+        # The last change stays text, to the microsecond: an import tells by it what was edited after the export.
+        yield [number, *(row[name] for name in DEFECT_FIELDS), changed.isoformat(), *comments.get(pk, [""])]
+
+
+def _comments_by_defect(defects: DefectQuerySet, file_format: str) -> dict[int, list[str]]:
+    """A list in JSON, in as many cells as it needs."""
+    entries = defaultdict(list)
+    comments = Comment.objects.filter(defect__in=defects.order_by().values("pk")).order_by("created_at", "pk")
+    for pk, author, name, written, text in comments.values_list(
+        "defect", "author__username", "author_name", "created_at", "text"
+    ).iterator():
+        entry = {"author": author or "", "author_name": name, "created_at": written.isoformat(), "text": text}
+        entries[pk].append(entry)
+    texts = {
+        pk: json.dumps(listed, ensure_ascii=False, separators=(",", ":")) for pk, listed in entries.items()
+    }
+    return {pk: _in_cells(text) if file_format == "xlsx" else [text] for pk, text in texts.items()}
+
+
+def _in_cells(text: str) -> list[str]:
+    """Cells are trimmed when read, so a space at either end of one is written as JSON's escape."""
+    size = XLSX_CELL_CHARACTERS // 2 - 12  # a spreadsheet counts an emoji as two characters
+    pieces = (text[start : start + size] for start in range(0, len(text), size))
+    return [_EDGE_SPACE.sub(lambda space: f"\\u{ord(space[0]):04x}", piece) for piece in pieces]
 
 
 def _names_by_defect(project: Project, field: str) -> dict[int, list[str]]:

@@ -18,8 +18,9 @@ from drf_spectacular.utils import extend_schema_field
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
+from apps.defects import history
 from apps.defects.blocking import ReleaseScope
-from apps.defects.models import Cause, Defect, DefectQuerySet, DefectType, Severity
+from apps.defects.models import Cause, Defect, DefectQuerySet, DefectType, Label, Severity
 from apps.defects.models.defect import EARLIEST
 from apps.defects.search import search
 from apps.projects.models import Component, Phase, Project, Release
@@ -76,7 +77,11 @@ class RowsFilter(django_filters.ModelMultipleChoiceFilter):
         if not value:
             return qs
         wanted = Q(**{f"{self.field_name}__in": [row for row in value if row != NOT_SET]})
-        return qs.filter(wanted | Q((str(self.field_name), None)) if NOT_SET in list(value) else wanted)
+        if NOT_SET in list(value):
+            wanted |= Q((str(self.field_name), None))
+        if self.field_name in history.LISTS:  # a join would give a defect once for each of its labels
+            wanted = Q(pk__in=qs.filter(wanted).values("pk"))
+        return qs.filter(wanted)
 
 
 @extend_schema_field(OpenApiTypes.INT)
@@ -137,6 +142,7 @@ class DefectFilter(ScopedFilterSet):
     level = ChoicesFilter("Severity level", Severity.Level.choices, field_name="severity__level")
     type = RowsFilter("Type", DefectType.objects.all())
     cause = RowsFilter("Cause", Cause.objects.all())
+    label = RowsFilter("Label", Label.objects.all(), field_name="labels", to_field_name="name")
     component = RowsFilter("Component", Component.objects.all())
     release = RowsFilter("Release", Release.objects.all())
     target_release = RowsFilter("Target release", Release.objects.all())

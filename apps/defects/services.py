@@ -1,6 +1,6 @@
 """Every write to a defect. Pages, the API and other apps all come through here."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from copy import copy
 from datetime import datetime
 from functools import partial
@@ -13,10 +13,12 @@ from django.utils import timezone
 from apps.accounts.models import User
 from apps.core.errors import InputError
 from apps.defects import history, mail, workflow
-from apps.defects.models import Change, Defect, NumberCounter
+from apps.defects.models import Change, Defect, Label, NumberCounter
 from apps.projects.models import Project
 from apps.projects.services import delete_row
 from apps.projects.signals import announce
+
+MAX_LABELS = 200  # of one defect
 
 
 class ConflictError(InputError):
@@ -76,6 +78,15 @@ def change_defect(
             mail.tell_assignee([after], user)
         return after
     return before
+
+
+def labels_named(project: Project, names: Iterable[str]) -> list[Label]:
+    """Adds those that the project lacks."""
+    known = {label.name.casefold(): label for label in project.labels.all()}
+    wanted = {name.casefold(): name for name in names}
+    for key in wanted.keys() - known.keys():
+        known[key], _ = project.labels.get_or_create(name__iexact=wanted[key], defaults={"name": wanted[key]})
+    return [known[key] for key in wanted]
 
 
 def fill(defect: Defect, values: Mapping[str, Any]) -> Defect:

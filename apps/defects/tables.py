@@ -24,9 +24,9 @@ MATCHES_COUNTED = 10_000
 
 def for_table(defects: DefectQuerySet) -> DefectQuerySet:
     """Related rows are fetched afterwards, so that the database sorts narrow rows and joins none."""
-    return defects.only("number", "title", "status", "resolution", "found_at", *_SHOWN).prefetch_related(
-        *_SHOWN
-    )
+    return defects.only(
+        "number", "title", "status", "resolution", "found_at", "assignee_name", *_SHOWN
+    ).prefetch_related(*_SHOWN)
 
 
 class SearchPaginator(Paginator[Any]):
@@ -96,6 +96,9 @@ class DefectTable(Table):
 
     def render_status(self, record: Defect) -> SafeString:
         return status(record.tone, record.get_resolution_display() or record.get_status_display())
+
+    def render_assignee(self, record: Defect) -> str:
+        return str(record.assignee or record.assignee_name)
 
     def render_found_at(self, record: Defect) -> str:
         return _day(localtime(record.found_at).date()) if record.found_at else ""

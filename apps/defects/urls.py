@@ -58,5 +58,6 @@ router.register("defect-decisions", DecisionViewSet, "defect-decision")
 router.register("defect-severities", categories_api.SeverityViewSet, "defect-severity")
 router.register("defect-types", categories_api.DefectTypeViewSet, "defect-type")
 router.register("defect-causes", categories_api.CauseViewSet, "defect-cause")
+router.register("defect-labels", categories_api.LabelViewSet, "defect-label")
 router.register("defect-metrics", MetricsViewSet, "defect-metrics")
 api_urlpatterns = router.urls

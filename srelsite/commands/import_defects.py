@@ -24,6 +24,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--project", required=True, metavar="SLUG")
     parser.add_argument("--create-project", action="store_true", help="if there is none with that slug")
     parser.add_argument("--dry-run", action="store_true", help="report what would happen, and store nothing")
+    parser.add_argument(
+        "--restore-deleted",
+        action="store_true",
+        help="bring back the file's defects that were deleted in SRel",
+    )
     parser.add_argument("--json", action="store_true", help="print the outcome as JSON")
 
     mapping = parser.add_argument_group("mapping", "The project remembers these for its next import.")
@@ -61,7 +66,7 @@ def run(arguments: Namespace) -> None:
     from apps.defects.importing.importer import Importer
     from apps.defects.importing.services import import_now
 
-    importer = Importer(project, None)
+    importer = Importer(project, None, restore_deleted=arguments.restore_deleted)
     reading = importer.read(table, options)
     del table  # hundreds of megabytes, for a large file
     if reading.faults:
@@ -70,12 +75,15 @@ def run(arguments: Namespace) -> None:
         result = importer.rehearse(reading)
     else:
         name = arguments.file.name.encode(errors="replace").decode()
-        result = import_now(project or _create_project(arguments.project), None, name, reading, options)
+        project = project or _create_project(arguments.project)
+        result = import_now(project, None, name, reading, options, restore_deleted=arguments.restore_deleted)
     if arguments.json:
         print(json.dumps(result))
     else:
         opening = f"{reading.tracker.name}: {outcome.headline(result)}"
-        print(opening, *outcome.details(result), *result["notes"], sep="\n")
+        print(
+            opening, *outcome.details(result), *outcome.conflicts_in_words(result), *result["notes"], sep="\n"
+        )
 
 
 def _options(arguments: Namespace) -> Options:

@@ -1,7 +1,7 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from apps.defects import activity, decisions
-from apps.defects.models import Cause, DefectType, Occurrence, Severity
+from apps.defects.models import Cause, DefectType, Label, Occurrence, Severity
 from apps.defects.services import change_defect
 from tests.defects.factories import make_defect
 from tests.projects.samples import PRIVATE_TEXT
@@ -11,11 +11,13 @@ URL_VALUES = {"defect_number": lambda cast: cast.project.defects.last().number}
 
 def populate(cast):
     project = cast.project
-    for model in (Severity, DefectType, Cause):
+    for model in (Severity, DefectType, Cause, Label):
         model.objects.create(project=project, name=PRIVATE_TEXT, description=PRIVATE_TEXT)
     texts = dict.fromkeys(("severity", "type", "cause", "component", "release", "external_key"), PRIVATE_TEXT)
     defect = make_defect(project, PRIVATE_TEXT, assignee=cast.manager, phase_found="Code", **texts)
-    change_defect(defect, cast.member, {"description": PRIVATE_TEXT, "type": None})
+    change_defect(
+        defect, cast.member, {"description": PRIVATE_TEXT, "type": None, "labels": project.labels.all()}
+    )
     decisions.accept(defect.release, [defect.pk], cast.manager, PRIVATE_TEXT)
     activity.add_comment(defect, cast.member, PRIVATE_TEXT)
     activity.add_occurrence(Occurrence(defect=defect, note=PRIVATE_TEXT), cast.member)

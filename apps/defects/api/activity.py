@@ -35,7 +35,7 @@ class ActivitySerializer(ScopedModelSerializer[A]):
 class DefectCommentSerializer(ActivitySerializer[Comment]):
     class Meta:
         model = Comment
-        fields = [*_COMMON, "text"]
+        fields = [*_COMMON, "text", "author_name", "imported_at"]
 
     def create(self, validated_data: dict[str, Any]) -> Comment:
         return activity.add_comment(validated_data["defect"], self.user, validated_data["text"])

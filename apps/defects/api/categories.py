@@ -6,7 +6,7 @@ from rest_framework.response import Response
 
 from apps.core.errors import InputError
 from apps.defects.bulk import remove_category
-from apps.defects.models import Category, Cause, DefectType, Severity
+from apps.defects.models import Category, Cause, DefectType, Label, Severity
 from apps.projects.models import Role
 from apps.projects.scoped_api import ProjectViewSet, ScopedModelSerializer
 
@@ -28,6 +28,12 @@ class DefectTypeSerializer(ScopedModelSerializer[DefectType]):
 class DefectCauseSerializer(ScopedModelSerializer[Cause]):
     class Meta:
         model = Cause
+        fields = ["id", "name", "description"]
+
+
+class DefectLabelSerializer(ScopedModelSerializer[Label]):
+    class Meta:
+        model = Label
         fields = ["id", "name", "description"]
 
 
@@ -68,3 +74,10 @@ class CauseViewSet(CategoryViewSet[Cause]):
 
     queryset = Cause.objects.all()
     serializer_class = DefectCauseSerializer
+
+
+class LabelViewSet(CategoryViewSet[Label]):
+    """The project's labels. Giving a defect a label that is not among them adds it."""
+
+    queryset = Label.objects.all()
+    serializer_class = DefectLabelSerializer

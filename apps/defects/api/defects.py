@@ -1,6 +1,7 @@
 from functools import partial
 from typing import Any
 
+from django.db import transaction
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
@@ -12,7 +13,7 @@ from rest_framework.response import Response
 
 from apps.accounts.models import signed_in
 from apps.defects import bulk, exports, history, services
-from apps.defects.api.fields import LARGEST_ID, IdOrNameField
+from apps.defects.api.fields import LARGEST_ID, IdOrNameField, LabelsField
 from apps.defects.fields import LONGEST_TITLE, Kind, of_kind
 from apps.defects.filters import DefectFilter
 from apps.defects.models import Defect
@@ -31,15 +32,16 @@ class NamesSerializer(serializers.Serializer[Defect]):
         return fields | {name: serializers.StringRelatedField(many=True) for name in history.LISTS}
 
 
-def _list_if_sent(field: serializers.ManyRelatedField, data: Any) -> Any:
+def _list_if_sent(field: "serializers.Field[Any, Any, Any, Any]", data: Any) -> Any:
     """A form that leaves a list out would otherwise empty it."""
-    return serializers.ManyRelatedField.get_value(field, data) if field.field_name in data else empty
+    return type(field).get_value(field, data) if field.field_name in data else empty
 
 
 class DefectSerializer(ScopedModelSerializer[Defect]):
     serializer_related_field = IdOrNameField
     assignee = UsernameField(required=False, allow_null=True)
     reporter = UsernameField(read_only=True, allow_null=True)
+    labels = LabelsField(required=False, max_length=services.MAX_LABELS)
     names = NamesSerializer(source="*", read_only=True, help_text="The names that go with the ids.")
     open = serializers.BooleanField(source="is_open", read_only=True)
     counted = serializers.BooleanField(source="is_counted", read_only=True, help_text="Analyses use it.")
@@ -70,6 +72,12 @@ class DefectSerializer(ScopedModelSerializer[Defect]):
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         return attrs  # the services apply the rules, to the row as it stands under their lock
+
+    @transaction.atomic
+    def save(self, **kwargs: Any) -> Defect:
+        if "labels" in self.validated_data:
+            kwargs["labels"] = services.labels_named(self.context["project"], self.validated_data["labels"])
+        return super().save(**kwargs)
 
     def create(self, validated_data: dict[str, Any]) -> Defect:
         validated_data.pop("version", None)

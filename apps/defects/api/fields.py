@@ -3,6 +3,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from apps.defects.models import Label
 from apps.projects.models import Scoped
 
 LARGEST_ID = 2**63 - 1
@@ -26,3 +27,12 @@ class IdOrNameField(serializers.PrimaryKeyRelatedField[Scoped]):
         if row:
             return row
         raise serializers.ValidationError(f"This project has no {rows.model._meta.verbose_name} “{text}”.")
+
+
+class LabelsField(serializers.ListField):
+    """By name, in any letter case."""
+
+    child = serializers.RegexField(r"^[^\r\n]+\Z", max_length=Label._meta.get_field("name").max_length)
+
+    def to_representation(self, data: Any) -> list[str]:
+        return [label.name for label in data.all()]

@@ -2,6 +2,7 @@ from typing import Any
 
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers, status, viewsets
+from rest_framework.decorators import action
 from rest_framework.parsers import JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -13,6 +14,7 @@ from apps.defects.importing.reading.options import LONGEST_PREFIX, MAPPED_VALUES
 from apps.defects.importing.reading.table import LIMITS
 from apps.defects.importing.reading.tracker import all_trackers
 from apps.defects.importing.services import start_import
+from apps.defects.importing.undoing import undo_import
 from apps.jobs.api import JobSerializer
 from apps.jobs.models import Job
 from apps.projects.scoped_api import ProjectAPIView
@@ -51,6 +53,9 @@ class DefectImportSerializer(serializers.Serializer[Any]):
     text = serializers.CharField(required=False, trim_whitespace=False)
     dry_run = serializers.BooleanField(
         default=False, help_text="Report what would happen, and store no defect."
+    )
+    restore_deleted = serializers.BooleanField(
+        default=False, help_text="Bring back the file's defects that were deleted in SRel."
     )
     tracker = serializers.ChoiceField(list(all_trackers()), required=False, help_text="If not recognised.")
     columns = ColumnsField(required=False, help_text=f"A heading for any of: {', '.join(FIELDS)}.")
@@ -94,5 +99,13 @@ class ImportViewSet(ProjectAPIView[Job], viewsets.ReadOnlyModelViewSet[Job]):
         file = given.get("file")
         name, content = (file.name, file.read()) if file else ("text", given["text"].encode())
         upload = stage_upload(self.project, self.user, name, content)
-        job = start_import(upload, options, self.user, dry_run=given["dry_run"])
+        job = start_import(
+            upload, options, self.user, dry_run=given["dry_run"], restore_deleted=given["restore_deleted"]
+        )
         return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(request=None, responses=JobSerializer)
+    @action(detail=True, methods=["post"])
+    def undo(self, request: Request, project: str, pk: int) -> Response:
+        """Take back the latest import that changed anything. What people have done since stays."""
+        return Response(JobSerializer(undo_import(self.get_object(), self.user, self.project)).data)

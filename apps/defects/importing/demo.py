@@ -19,6 +19,9 @@ _HEADINGS = [
     "Status",
     "Created",
     "Resolved",
+    "Reporter",
+    "Labels",
+    "Comment",
 ]
 _TICKETS = [
     ("Card is declined for an amount over its limit", "Bug", "Not A Bug", "High", "payments"),
@@ -34,7 +37,19 @@ def load(demo: Demo) -> None:
     rows = []
     for number, ticket in enumerate(_TICKETS, 1):
         created = demo.today - timedelta(days=60 - 7 * number)
-        rows.append([f"DESK-{number}", *ticket, "Closed", created, created + timedelta(days=2)])
+        comment = f"{created + timedelta(days=1):%d/%b/%y} 9:00 AM;Support desk;Simulated reply: we have looked into it."
+        rows.append(
+            [
+                f"DESK-{number}",
+                *ticket,
+                "Closed",
+                created,
+                created + timedelta(days=2),
+                "Support desk",
+                "from-a-customer",
+                comment,
+            ]
+        )
     manager, options = demo.people["manager"], Options()
     table = open_table(csv_bytes(Export("Tickets", _HEADINGS, rows)), options)
     reading = Importer(demo.simulated, manager).read(table, options)

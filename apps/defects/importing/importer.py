@@ -13,7 +13,7 @@ from apps.core.errors import InputError
 from apps.defects.importing.lists import Lists, catalogue_of_a_new_project
 from apps.defects.importing.models import FORMAT, SavedMapping
 from apps.defects.importing.outcome import outcome_of
-from apps.defects.importing.planning import plan_import
+from apps.defects.importing.planning import Numbering, Plan, plan_import
 from apps.defects.importing.reading.fields import FIELDS, FaultyRowsError, Report
 from apps.defects.importing.reading.meanings import Catalogue
 from apps.defects.importing.reading.options import Options
@@ -22,6 +22,7 @@ from apps.defects.importing.reading.table import Table
 from apps.defects.importing.writing import OvertakenError, Writer
 from apps.defects.models import NumberCounter
 from apps.defects.services import reserve_numbers
+from apps.jobs.models import Job
 from apps.projects.models import Project, Role
 
 _ATTEMPTS = 3
@@ -34,6 +35,7 @@ class Importer:
     project: Project | None  # None stands for one that has yet to be created
     user: User | None
     progress: Progress = lambda share, step: None
+    restore_deleted: bool = False
 
     def __post_init__(self) -> None:
         self.zone: tzinfo = self.project.zone if self.project else UTC
@@ -72,31 +74,33 @@ class Importer:
     def rehearse(self, reading: Reading) -> dict[str, Any]:
         """What `store` would do. Nothing is written."""
         _refuse_faults(reading)
-        plan = plan_import(
-            self.project, reading.reports, lambda new: [-1 - place for place in range(len(new))]
+        plan = self._plan(reading, lambda new: [-1 - place for place in range(len(new))])
+        return outcome_of(
+            reading, plan, self.zone, Lists(self.project) if self.project else None, dry_run=True
         )
-        return outcome_of(reading, plan, self.zone, dry_run=True)
 
     def store(
         self,
         reading: Reading,
         options: Options,
-        record: Callable[[dict[str, Any]], object],
+        record: Callable[[dict[str, Any]], Job],
         atomic: Callable[[], AbstractContextManager[None]] = transaction.atomic,
     ) -> dict[str, Any]:
-        """All or nothing, in one `atomic` block, in which `record` is also given the outcome."""
+        """All or nothing, in one `atomic` block, in which `record` gives the outcome to the import's job."""
         assert self.project
         _refuse_faults(reading)
         for _ in range(_ATTEMPTS):
             self.progress(0.7, "comparing with the defects in SRel")
-            plan = plan_import(self.project, reading.reports, self._numbers_for)
+            plan, lists = self._plan(reading, self._numbers_for), Lists(self.project)
             writer = Writer(self.project, self.user, plan)
             self.progress(0.85, "storing the defects")
             try:
                 with writer.staged(), atomic():
-                    writer.write()
+                    stored = writer.write()
                     self._remember(reading.tracker.slug, options)
-                    record(outcome := outcome_of(reading, plan, self.zone, dry_run=False))
+                    outcome = outcome_of(reading, plan, self.zone, lists, dry_run=False)
+                    stored.job = record(outcome)
+                    stored.save(update_fields=["job"])
             except (IntegrityError, OvertakenError) as error:
                 if isinstance(error, IntegrityError) and not _is_from_a_race(error):
                     raise
@@ -104,6 +108,15 @@ class Importer:
             return outcome
         raise InputError(
             "Nothing was imported, because the project's defects kept changing meanwhile. Try again."
+        )
+
+    def _plan(self, reading: Reading, numbering: Numbering) -> Plan:
+        return plan_import(
+            self.project,
+            reading.reports,
+            reading.tracker.slug,
+            numbering,
+            restore_deleted=self.restore_deleted,
         )
 
     def _numbers_for(self, new: list[Report]) -> list[int]:

@@ -1,12 +1,18 @@
 """Which stored defect, if any, each report is."""
 
+import json
 import re
 from collections import defaultdict
+from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from functools import cached_property
+from typing import NamedTuple, Self
+
+from django.db.models import F
 
 from apps.core.errors import InputError
-from apps.defects.importing.models import KeylessRow
+from apps.defects.importing.marks import mark
+from apps.defects.importing.models import KeylessRow, MergeBase
 from apps.defects.importing.reading.fields import Report
 from apps.defects.models import Defect
 from apps.projects.models import Project
@@ -24,17 +30,44 @@ class Stored(NamedTuple):
     duplicate_of_id: int | None
 
 
-def stored_defects(project: Project) -> list[Stored]:
-    rows = Defect.objects.in_project(project).order_by("number").values_list(*Stored._fields)
-    return list(map(Stored._make, rows))
+@dataclass
+class Known:
+    """What the project has by which a row can be recognised."""
+
+    defects: list[Stored]
+    fingerprints: dict[str, int]  # the numbers of the defects that came of rows without a key
+    imported_keys: dict[str, int]  # the ids of defects by the keys that they had in their trackers
+    deleted_keys: dict[str, str]  # the marks of deleted defects
+
+    @classmethod
+    def of(cls, project: Project) -> Self:
+        defects = Defect.objects.in_project(project).order_by("number").values_list(*Stored._fields)
+        bases = MergeBase.objects.in_project(project).exclude(key="").order_by("pk")
+        rekeyed = bases.filter(defect__isnull=False).exclude(key=F("defect__external_key"))
+        return cls(
+            list(map(Stored._make, defects)),
+            dict(KeylessRow.objects.in_project(project).values_list("fingerprint", "number")),
+            dict(rekeyed.values_list("key", "defect")),
+            dict(bases.filter(defect=None).values_list("key", "marks")),
+        )
+
+    def was_deleted(self, report: Report) -> bool:
+        """For a row that matches no defect. Another tracker may use the same key for another defect."""
+        if report.external_key not in self.deleted_keys:
+            number = self.fingerprints.get(report.fingerprint)
+            return number is not None and number not in self.numbers
+        marks = json.loads(self.deleted_keys[report.external_key])
+        signs = [name for name in ("title", "found_at") if marks.get(name) and getattr(report, name)]
+        return len(signs) < 2 or any(marks[name] == mark(name, getattr(report, name)) for name in signs)
+
+    @cached_property
+    def numbers(self) -> set[int]:
+        return {defect.number for defect in self.defects}
 
 
-def stored_fingerprints(project: Project) -> dict[str, int]:
-    return dict(KeylessRow.objects.in_project(project).values_list("fingerprint", "number"))
-
-
-def match(reports: list[Report], stored: list[Stored], fingerprints: dict[str, int]) -> dict[int, Stored]:
+def match(reports: list[Report], known: Known) -> dict[int, Stored]:
     """By the report's row. No defect is matched twice."""
+    stored = known.defects
     by_key = {defect.external_key: defect for defect in stored if defect.external_key}
     matches = {report.row: by_key[report.external_key] for report in reports if report.external_key in by_key}
     _refuse_another_trackers_keys(
@@ -43,7 +76,7 @@ def match(reports: list[Report], stored: list[Stored], fingerprints: dict[str, i
     if len(matches) in (len(reports), len(stored)):
         return matches
 
-    others = _WithoutTheKey(stored, fingerprints)
+    others = _WithoutTheKey(known)
     taken = {defect.pk for defect in matches.values()}
     for candidates in (others.imported_before, others.exported_from_here, others.under_another_key):
         for report in [report for report in reports if report.row not in matches]:
@@ -56,16 +89,18 @@ def match(reports: list[Report], stored: list[Stored], fingerprints: dict[str, i
 class _WithoutTheKey:
     """The ways to know a defect when no key matches, the surest first."""
 
-    def __init__(self, stored: list[Stored], fingerprints: dict[str, int]) -> None:
-        self.by_number = {defect.number: defect for defect in stored}
-        self.numbers = fingerprints
+    def __init__(self, known: Known) -> None:
+        self.known = known
+        self.by_number = {defect.number: defect for defect in known.defects}
+        self.by_id = {defect.pk: defect for defect in known.defects}
         self.twins = defaultdict(list)
-        for defect in stored:
+        for defect in known.defects:
             if defect.found_at:
                 self.twins[defect.title, int(defect.found_at.timestamp())].append(defect)
 
     def imported_before(self, report: Report) -> list[Stored]:
-        defect = self.by_number.get(self.numbers.get(report.fingerprint, 0))
+        defect = self.by_number.get(self.known.fingerprints.get(report.fingerprint, 0))
+        defect = defect or self.by_id.get(self.known.imported_keys.get(report.external_key, 0))
         return [defect] if defect else []
 
     def exported_from_here(self, report: Report) -> list[Stored]:

@@ -1,16 +1,26 @@
 """What came of an import, or would, as JSON and in words."""
 
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import asdict
 from datetime import tzinfo
+from operator import itemgetter
 from typing import Any
 
 from apps.core.formatting import counted
+from apps.defects.fields import DEFECT_FIELDS
+from apps.defects.importing.lists import Lists
 from apps.defects.importing.models import FORMAT
 from apps.defects.importing.planning import Plan
 from apps.defects.importing.reading.fields import FaultyRowsError
 from apps.defects.importing.reading.reader import Reading
 from apps.defects.importing.reading.vocabulary import NOT_COUNTED, OPEN_STATUSES
+from apps.defects.importing.updating import Update, Words
 
+DELETED = "Deleted in SRel"
+MAX_FIELDS_LISTED = 500
+_CHARACTERS_LISTED = 200
 _REASONS_LISTED = 50
 _LISTS = {
     "component": ("component", "components"),
@@ -18,32 +28,73 @@ _LISTS = {
     "type": ("defect type", "defect types"),
     "cause": ("cause", "causes"),
     "severity": ("severity", "severities"),
+    "labels": ("label", "labels"),
 }
 
 
-def outcome_of(reading: Reading, plan: Plan, zone: tzinfo, *, dry_run: bool) -> dict[str, Any]:
-    reports = reading.reports
+def outcome_of(
+    reading: Reading, plan: Plan, zone: tzinfo, lists: Lists | None, *, dry_run: bool
+) -> dict[str, Any]:
+    """`lists` are the project's from before the import."""
+    reports = [report for report in reading.reports if report.row in plan.numbers]
+    skipped, edits = reading.skipped + Counter({DELETED: len(plan.deleted)}), plan.edits
     opened = [report.found_at for report in reports if report.found_at]
     return {
         "format": FORMAT,
         "tracker": reading.tracker.slug,
         "dry_run": dry_run,
-        "rows": len(reports) + reading.skipped.total(),
+        "rows": len(reports) + skipped.total(),
         "created": len(plan.new),
-        "updated": len(plan.edits),
-        "unchanged": len(plan.matched) - len(plan.edits),
-        "skipped": reading.skipped.total(),
+        "updated": len(edits),
+        "unchanged": len(plan.matched) - len(edits),
+        "skipped": skipped.total(),
         "first_opened": min(opened).astimezone(zone).isoformat() if opened else None,
         "last_opened": max(opened).astimezone(zone).isoformat() if opened else None,
         "undated": len(reports) - len(opened),
         "open": sum(report.status in ("", *OPEN_STATUSES) for report in reports),
         "not_counted": {kind: sum(report.resolution == kind for report in reports) for kind in NOT_COUNTED},
         "skipped_as": [
-            {"reason": reason, "rows": rows} for reason, rows in reading.skipped.most_common(_REASONS_LISTED)
+            {"reason": reason, "rows": rows} for reason, rows in skipped.most_common(_REASONS_LISTED)
         ],
-        "added": {name: reading.meanings.added[name] for name in _LISTS},
+        "added": _added(plan, lists) if lists else {name: reading.meanings.added[name] for name in _LISTS},
         "notes": reading.notes,
+        "deleted": len(plan.deleted),
+        "deleted_open": sum(report.status in ("", *OPEN_STATUSES) for report in plan.deleted),
+        "comments": sum(len(report.comments) for report in plan.new.values())
+        + sum(len(edit.comments) for edit in edits.values()),
+        **_listed("changes", plan, lambda update: update.words),
+        **_listed("conflicts", plan, lambda update: [w for w in update.words if w[0] in update.conflicts]),
+        **_listed("kept", plan, lambda update: update.kept),
     }
+
+
+def _added(plan: Plan, lists: Lists) -> dict[str, int]:
+    lacking: dict[str, set[str]] = defaultdict(set)
+    for field, names in plan.names_stored().items():
+        lacking[DEFECT_FIELDS[field].names_from] |= {name for name in names if not lists.named(field, name)}
+    return {name: len(lacking[name]) for name in _LISTS}
+
+
+def _listed(name: str, plan: Plan, chosen: Callable[[Update], list[Words]]) -> dict[str, Any]:
+    rows = [
+        (plan.number_of(pk), pk, words) for pk, update in plan.updates.items() for words in chosen(update)
+    ]
+    entries = [
+        {
+            "number": number,
+            "external_key": plan.matched[pk].external_key,
+            "title": plan.matched[pk].shown_title,
+            "field": field,
+            "in_srel": _shortened(ours),
+            "in_file": _shortened(theirs),
+        }
+        for number, pk, (field, ours, theirs) in heapq.nsmallest(MAX_FIELDS_LISTED, rows, itemgetter(0))
+    ]
+    return {name: entries, f"{name}_count": len(rows)}
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _CHARACTERS_LISTED else f"{text[:_CHARACTERS_LISTED]}…"
 
 
 def refusal_of(error: FaultyRowsError) -> dict[str, Any]:
@@ -51,7 +102,9 @@ def refusal_of(error: FaultyRowsError) -> dict[str, Any]:
 
 
 def headline(outcome: dict[str, Any]) -> str:
-    if outcome["skipped"] == outcome["rows"]:
+    if undone := outcome.get("undone"):
+        return _undoing_in_words(undone)
+    if outcome["skipped"] == outcome["rows"] and not outcome.get("deleted"):
         return f"No defect is among the {counted(outcome['rows'], 'row')}."
     verb = "would be" if outcome["dry_run"] else "was" if outcome["created"] == 1 else "were"
     return (
@@ -77,4 +130,54 @@ def details(outcome: dict[str, Any]) -> list[str]:
         sentences.append(f"New to the project: {', '.join(added)}.")
     if outcome["added"].get("release"):
         sentences.append("New releases count as under way until a manager says otherwise, under Set-up.")
+    return sentences + _of_the_merge(outcome)
+
+
+def _of_the_merge(outcome: dict[str, Any]) -> list[str]:
+    """An earlier release's outcomes have none of these members."""
+    sentences = []
+    if still_open := outcome.get("deleted_open"):
+        sentences.append(
+            f"The tracker has {counted(still_open, 'open defect')} that somebody deleted in SRel, "
+            "where no release counts a deleted one."
+        )
+    if comments := outcome.get("comments"):
+        sentences.append(f"New comments: {comments:,}.")
+    if kept := outcome.get("kept_count"):
+        sentences.append(f"Edited in SRel alone, and so kept: {counted(kept, 'field')}.")
+    if conflicts := outcome.get("conflicts_count"):
+        sentences.append(f"Changed on both sides, where the file wins: {counted(conflicts, 'field')}.")
     return sentences
+
+
+def _undoing_in_words(undone: dict[str, Any]) -> str:
+    words = f"This import is undone: {counted(undone['removed'], 'defect')} removed and {undone['restored']:,} put back."
+    if undone["kept"]:
+        words += f" People have since worked on {counted(undone['kept'], 'defect')}, and that work stays."
+    return words
+
+
+def conflicts_in_words(outcome: dict[str, Any]) -> list[str]:
+    return [
+        f"#{entry['number']} {DEFECT_FIELDS[entry['field']].heading}: “{entry['in_srel']}” in SRel "
+        f"gives way to “{entry['in_file']}”."
+        for entry in outcome["conflicts"]
+    ]
+
+
+def field_tables(outcome: dict[str, Any]) -> list[dict[str, Any]]:
+    titles = {
+        "conflicts": "Changed on both sides: the file wins",
+        "changes": "What would change" if outcome["dry_run"] else "What changed",
+        "kept": "Edited in SRel alone: the edit stays",
+    }
+    return [
+        {
+            "name": name,
+            "title": title,
+            "count": outcome[f"{name}_count"],
+            "entries": [entry | {"label": DEFECT_FIELDS[entry["field"]].heading} for entry in outcome[name]],
+        }
+        for name, title in titles.items()
+        if outcome.get(name)
+    ]

@@ -8,6 +8,7 @@ from apps.projects.models import Project
 def last_import(project: Project) -> datetime | None:
     """When the log last took in a tracker's defects. None if it has since been kept in SRel itself."""
     imports = project.jobs.filter(kind=JOB_KIND, status=Job.Status.DONE, result__dry_run=False)
+    imports = imports.filter(stored_import__undone_at=None)
     finished = imports.order_by("-finished_at").values_list("finished_at", flat=True).first()
     if finished and not project.defects.filter(found_at__gt=finished, external_key="").exists():
         return finished

@@ -23,14 +23,21 @@ from apps.projects.services import discard_upload
 
 
 @transaction.atomic
-def start_import(upload: Upload, options: Options, user: User, *, dry_run: bool = False) -> Job:
+def start_import(
+    upload: Upload, options: Options, user: User, *, dry_run: bool = False, restore_deleted: bool = False
+) -> Job:
     """Pressing the button twice starts one job."""
     subject = f"upload:{upload.pk}"
     list(Upload.objects.filter(pk=upload.pk).select_for_update())
     jobs = Job.objects.in_project(upload.project).filter(kind=JOB_KIND, subject=subject)
     if under_way := jobs.filter(status__in=Job.ACTIVE).first():
         return under_way
-    arguments = {"upload": upload.pk, "options": options.to_json(), "dry_run": dry_run}
+    arguments = {
+        "upload": upload.pk,
+        "options": options.to_json(),
+        "dry_run": dry_run,
+        "restore_deleted": restore_deleted,
+    }
     label = f"{'Trial import' if dry_run else 'Import'} of {upload}"
     return _with_page(
         enqueue(JOB_KIND, upload.project, label, arguments=arguments, subject=subject, user=user)
@@ -43,12 +50,13 @@ def run_import(run: JobRun) -> None:
     if upload is None:
         raise InputError("The file is no longer held. Upload it again.")
     options = Options(**job.arguments["options"])
-    importer = Importer(job.project, job.started_by, run.report)
+    importer = Importer(job.project, job.started_by, run.report, job.arguments.get("restore_deleted", False))
 
-    def record(outcome: dict[str, Any]) -> None:
+    def record(outcome: dict[str, Any]) -> Job:
         Job.objects.filter(pk=job.pk).update(result=outcome, finished_at=timezone.now())
         for held in Upload.objects.filter(pk=upload.pk):
             discard_upload(held)
+        return job
 
     try:
         run.report(0.02, "reading the file")
@@ -66,16 +74,24 @@ def run_import(run: JobRun) -> None:
 
 
 def import_now(
-    project: Project, user: User | None, name: str, reading: Reading, options: Options
+    project: Project,
+    user: User | None,
+    name: str,
+    reading: Reading,
+    options: Options,
+    *,
+    restore_deleted: bool = False,
 ) -> dict[str, Any]:
     """Without a worker. The import still takes its place in the project's list of them."""
 
-    def record(outcome: dict[str, Any]) -> None:
+    def record(outcome: dict[str, Any]) -> Job:
         done = {"status": Job.Status.DONE, "progress": 1, "finished_at": timezone.now(), "result": outcome}
         label = f"Import of {name}"[:300]
-        _with_page(Job.objects.create(project=project, kind=JOB_KIND, label=label, started_by=user, **done))
+        return _with_page(
+            Job.objects.create(project=project, kind=JOB_KIND, label=label, started_by=user, **done)
+        )
 
-    return Importer(project, user).store(reading, options, record)
+    return Importer(project, user, restore_deleted=restore_deleted).store(reading, options, record)
 
 
 def _with_page(job: Job) -> Job:

@@ -4,9 +4,10 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
+from apps.core.errors import InputError
 from apps.core.forms import errors_shown_on
 from apps.core.tables.workbooks import SheetChoiceError
-from apps.defects.importing import outcome, preview
+from apps.defects.importing import outcome, preview, undoing
 from apps.defects.importing.forms import FileForm, ReadingForm
 from apps.defects.importing.importer import Importer
 from apps.defects.importing.models import JOB_KIND
@@ -67,10 +68,11 @@ class PreviewView(ProjectPage):
 
     def respond(self, upload: Upload, form: ReadingForm) -> HttpResponse:
         context: dict[str, Any] = {"form": form, "upload": upload}
+        restore = context["restore_deleted"] = "restore_deleted" in form.data
         with errors_shown_on(form):
             options = form.options()
             if "start" in form.data and form.is_valid():
-                return redirect(start_import(upload, options, self.user).page)
+                return redirect(start_import(upload, options, self.user, restore_deleted=restore).page)
             self.look_ahead(self.open(upload, form, options), form, options, context)
         if "key_prefix" not in form.data:
             del form.fields[
@@ -89,7 +91,7 @@ class PreviewView(ProjectPage):
 
     def look_ahead(self, table: Table, form: ReadingForm, options: Options, context: dict[str, Any]) -> None:
         """Fills the context step by step, so that after a refusal the page has the controls that can settle it."""
-        importer = Importer(self.project, self.user)
+        importer = Importer(self.project, self.user, restore_deleted=context["restore_deleted"])
         in_force = options.over(importer.remembered(table, options))
         form.data = {**dict(form.data.items()), "key_prefix": in_force.key_prefix}
         context |= preview.column_controls(table, in_force) | {"tracker": table.tracker}
@@ -114,10 +116,36 @@ class OutcomeView(ProjectDetailView[Job]):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         job = self.object
         held = Upload.objects.filter(pk=job.arguments.get("upload"), owner=self.user).first()
-        return super().get_context_data(upload=held, **_in_words(job.result), **kwargs)
+        can_undo = undoing.may_undo(job, self.user, self.project) and not undoing.obstacle(job)
+        return super().get_context_data(upload=held, can_undo=can_undo, **_in_words(job.result), **kwargs)
+
+
+class UndoView(ProjectPage):
+    model = Job
+    read_role = Role.MEMBER
+    template_name = "importing/undo.html"
+    title = "Undo the import?"
+
+    def get_queryset(self) -> QuerySet[Job]:
+        return super().get_queryset().filter(kind=JOB_KIND)
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        job = self.get_object()
+        return super().get_context_data(job=job, **{"problem": undoing.obstacle(job)} | kwargs)
+
+    def post(self, request: HttpRequest, pk: int) -> HttpResponse:
+        try:
+            return redirect(undoing.undo_import(self.get_object(), self.user, self.project).page)
+        except InputError as error:
+            return self.render_to_response(self.get_context_data(problem=error.message))
 
 
 def _in_words(result: dict[str, Any] | None) -> dict[str, Any]:
     if not result or "rows" not in result:
         return {"outcome": result}
-    return {"outcome": result, "headline": outcome.headline(result), "details": outcome.details(result)}
+    return {
+        "outcome": result,
+        "headline": outcome.headline(result),
+        "details": outcome.details(result),
+        "field_tables": outcome.field_tables(result),
+    }

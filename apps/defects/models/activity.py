@@ -47,12 +47,17 @@ class Comment(Activity):
         editable=False,
         help_text="As the tracker gives it, for somebody who is no member.",
     )
+    imported_at = models.DateTimeField(null=True, editable=False, help_text="Null if written in SRel.")
 
     class Meta:
         ordering = ["id"]
 
     def __str__(self) -> str:
         return Truncator(self.text).chars(60)
+
+    @property
+    def writer(self) -> str:
+        return str(self.author or self.author_name or ("somebody" if self.imported_at else "a former user"))
 
 
 def _attachment_path(attachment: "Attachment", name: str) -> str:

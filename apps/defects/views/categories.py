@@ -1,4 +1,4 @@
-"""A project's severities, types and causes."""
+"""A project's severities, types, causes and labels."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,12 +9,12 @@ from django.db.models import Count
 from django.http import HttpResponseBase
 
 from apps.defects.bulk import remove_category
-from apps.defects.models import Category, Cause, DefectType, Severity
+from apps.defects.models import Category, Cause, DefectType, Label, Severity
 from apps.projects.models import Role
 from apps.projects.scoped_forms import ScopedForm, ScopedModelForm
 from apps.projects.scoped_views import ProjectEditView, ProjectFormView, ProjectPage
 
-KINDS: dict[str, type[Category]] = {"severity": Severity, "type": DefectType, "cause": Cause}
+KINDS: dict[str, type[Category]] = {"severity": Severity, "type": DefectType, "cause": Cause, "label": Label}
 
 
 class CategoriesView(ProjectPage):
@@ -25,7 +25,8 @@ class CategoriesView(ProjectPage):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         lists = []
         for kind, model in KINDS.items():
-            counts = dict(self.project.defects.order_by().values_list(kind).annotate(count=Count("*")))
+            field = "labels" if model is Label else kind
+            counts = dict(self.project.defects.order_by().values_list(field).annotate(count=Count("*")))
             rows = model._default_manager.filter(project=self.project)  # type: ignore[misc]
             lists.append(
                 {

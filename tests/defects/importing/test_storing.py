@@ -11,7 +11,7 @@ from apps.defects import exports
 from apps.defects.importing import importer, writing
 from apps.defects.importing.reading.fields import FaultyRowsError
 from apps.defects.models import Change, Defect, Severity
-from apps.defects.services import change_defect, create_defect
+from apps.defects.services import change_defect, create_defect, fill, labels_named
 from apps.projects.models import Component, Release
 from apps.projects.signals import project_changed
 from tests.defects.importing.samples import JIRA, counts, import_into
@@ -86,11 +86,11 @@ def test_importing_again_records_changes_and_keeps_what_people_added(cast):
     )
     assert counts(import_into(project, later, cast.manager)) == (0, 2, 0, 1)
     slow, crash = keyed(project, "APP-2"), keyed(project, "APP-3")
-    assert (slow.cause, slow.assignee, slow.description, slow.component.name) == (
+    assert (slow.cause, slow.assignee, slow.description, slow.component) == (
         cause,
         cast.manager,
         "Mine",
-        "Editor",
+        None,
     )
     assert (slow.status, slow.resolution, slow.closed_at, slow.version) == ("closed", "fixed", None, 3)
     assert set(crash.changes.values_list("field", "old", "new", "via", "author")) == {
@@ -115,7 +115,9 @@ def test_rows_without_keys_are_known_again_even_after_an_edit(cast):
     assert counts(import_into(cast.project, content)) == (0, 0, 3, 0)
     change_defect(cast.project.defects.get(title="Single"), cast.member, {"title": "Renamed"})
     cast.project.defects.filter(title="Twin").first().delete()
-    assert counts(import_into(cast.project, content + "New,Open\n")) == (2, 1, 1, 0)
+    assert counts(import_into(cast.project, content + "New,Open\n")) == (1, 0, 2, 1)
+    assert sorted(cast.project.defects.values_list("title", flat=True)) == ["New", "Renamed", "Twin"]
+    assert counts(import_into(cast.project, content, restore_deleted=True)) == (1, 0, 2, 0)
     assert counts(import_into(cast.project, content)) == (0, 0, 3, 0)
 
 
@@ -219,10 +221,10 @@ def test_two_imports_at_once_duplicate_nothing(project, meanwhile, content):
     assert project.defects.count() == 2
 
 
-def test_a_defect_deleted_during_the_import_comes_back_whole(project, meanwhile):
+def test_a_defect_deleted_during_the_import_stays_deleted(project, meanwhile):
     import_into(project, JIRA)
     meanwhile(keyed(project, "APP-2").delete)
-    assert counts(import_into(project, JIRA.replace("Slow search", "Changed"))) == (1, 0, 1, 1)
+    assert counts(import_into(project, JIRA.replace("Slow search", "Changed"))) == (0, 0, 1, 2)
 
 
 def test_the_change_is_announced_once_and_only_if_there_is_one(project, django_capture_on_commit_callbacks):
@@ -284,11 +286,14 @@ def logged(cast):
         external_key="007",
         external_url="https://tracker.example/7",
     )
+    fill(full, {"labels": labels_named(project, ["task", "slow, at times"])})
     create_defect(Defect(project=project, title="Gone"), None).delete()
     copy = create_defect(Defect(project=project, title="Found just now", fix_hours=1.234), cast.member)
     change_defect(copy, cast.member, {"duplicate_of": create_defect(full, cast.manager)})
     create_defect(
-        Defect(project=project, title="Undated", status="in-progress"), None, keep_unknown_dates=True
+        Defect(project=project, title="Undated", status="in-progress", assignee_name="A stranger"),
+        None,
+        keep_unknown_dates=True,
     )
     return project
 
@@ -307,7 +312,9 @@ def test_srels_own_export_comes_back_whole(cast, logged, new_project, file_forma
             for field in (*Defect._meta.fields, *Defect._meta.many_to_many)
             if field.editable and field.name not in ("id", "project")
         ]
-        rows = project.defects.values_list("number", *columns, "severity__level")
+        rows = project.defects.values_list("number", *columns, "severity__level").order_by(
+            "number", "labels__name"
+        )
         return [[v.replace(microsecond=0) if isinstance(v, datetime) else v for v in row] for row in rows]
 
     content = exported(logged, file_format)
