@@ -138,8 +138,8 @@ def _of_the_merge(outcome: dict[str, Any]) -> list[str]:
     sentences = []
     if still_open := outcome.get("deleted_open"):
         sentences.append(
-            f"The tracker has {counted(still_open, 'open defect')} that somebody deleted in SRel, "
-            "where no release counts a deleted one."
+            f"The tracker has {counted(still_open, 'open defect')} that somebody deleted in SRel. "
+            "A deleted defect blocks no release."
         )
     if comments := outcome.get("comments"):
         sentences.append(f"New comments: {comments:,}.")

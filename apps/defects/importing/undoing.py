@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from copy import copy
 from typing import Any
 
+from django.apps import apps
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError, transaction
 from django.db.models import Exists, F, ForeignObjectRel, Model, OuterRef, Q, QuerySet
@@ -26,6 +27,8 @@ from apps.defects.services import fill
 from apps.jobs.models import Job
 from apps.projects.models import Project
 from apps.projects.signals import announce
+
+_MADE_FOR_EVERY_RELEASE = ("reliability.Dataset", "readiness.Spell")
 
 
 def may_undo(job: Job, user: User, project: Project) -> bool:
@@ -164,10 +167,13 @@ class _Undoing:
 
     def _remove_names(self) -> None:
         """The components, releases and the like that it added, unless something has come to use them."""
+        unasked = tuple(map(apps.get_model, _MADE_FOR_EVERY_RELEASE))
         for name, ids in self.stored.added.items():
             model: Any = history.FIELDS[name].related_model
             for batch in batches(ids):
-                rows: QuerySet[Any] = model.objects.filter(pk__in=batch).exclude(_referred_to(model))
+                rows: QuerySet[Any] = model.objects.filter(pk__in=batch).exclude(
+                    _referred_to(model, but=unasked)
+                )
                 if rows.delete()[0]:
                     announce(model, self.project.pk)
 

@@ -4,6 +4,7 @@ from apps.defects import activity
 from apps.defects.importing.queries import last_import
 from apps.defects.models import Comment, Defect
 from apps.defects.services import change_defect
+from apps.reliability.models import Dataset
 from tests.defects.importing.samples import JIRA, counts, export_of, import_into
 
 IMPORTS = "/projects/apollo/defect-imports/"
@@ -52,6 +53,17 @@ def test_imports_are_undone_latest_first_and_leave_nothing_behind(project, undo)
         == counts(import_into(project, LATER))
         == (1, 0, 0, 0)
     )
+
+
+def test_its_releases_go_with_what_srel_made_for_them(
+    project, undo, run_jobs, django_capture_on_commit_callbacks
+):
+    with django_capture_on_commit_callbacks(execute=True):
+        import_into(project, export_of().replace("Fix Version/s", "Affects Version/s"))
+    run_jobs()
+    assert Dataset.objects.filter(release__name="2.0").exists()
+    undo(project.jobs.get(kind="defect-import"))
+    assert not project.releases.exists()
 
 
 def test_an_overwritten_edit_comes_back_and_the_file_can_be_imported_anew(cast, project, undo):
