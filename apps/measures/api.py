@@ -12,7 +12,7 @@ from apps.calculators.declaring import find
 from apps.measures import queries, serializers, services
 from apps.measures.catalogue import SLUGS, categories_of, number_of
 from apps.measures.filling import FILLERS, Evidence
-from apps.measures.models import Severities, SourceScan, TrackedMeasure
+from apps.measures.models import Severities, SourceScan, TrackedMeasure, check_component
 from apps.measures.values import present_value
 from apps.projects.models import Release, Role
 from apps.projects.scoped_api import ProjectAPIView, ProjectViewSet
@@ -44,7 +44,7 @@ class Catalogue(generics.ListAPIView[Any]):
 class TrackedMeasureViewSet(ProjectViewSet[TrackedMeasure]):
     """The measures that the project follows, and their targets."""
 
-    queryset = TrackedMeasure.objects.all()
+    queryset = TrackedMeasure.objects.select_related("component")
     serializer_class = serializers.TrackedMeasureSerializer
     write_role = Role.MANAGER
 
@@ -74,7 +74,7 @@ class ReleaseReadings(ProjectAPIView[Release]):
 @extend_schema(
     parameters=[
         OpenApiParameter("measure", str, OpenApiParameter.PATH, enum=SLUGS),
-        serializers.SeveritiesSerializer,
+        serializers.NarrowingSerializer,
     ]
 )
 class ReleaseValue(ProjectAPIView[Release]):
@@ -82,45 +82,49 @@ class ReleaseValue(ProjectAPIView[Release]):
     serializer_class = serializers.ValueSerializer
     parser_classes = [JSONParser]
 
-    def subject(self) -> tuple[Release, str, str]:
+    def subject(self) -> tuple[Evidence, str, str]:
         release, measure = self.get_object(), self.kwargs["measure"]
         if measure not in SLUGS:
             raise Http404("There is no such measure.")
-        query = serializers.SeveritiesSerializer(data=self.request.query_params)
+        query = serializers.NarrowingSerializer(
+            data=self.request.query_params, context=self.get_serializer_context()
+        )
         query.is_valid(raise_exception=True)
         severities = Severities(query.validated_data["severities"])
         severities.check_for(measure)
-        return release, measure, severities.value
+        component = query.validated_data.get("component")
+        check_component(measure, component)
+        return Evidence(release, component), measure, severities.value
 
     def get(self, request: Request, **kwargs: Any) -> Response:
         """Any measure's present value for the release, with its inputs and where they came from."""
-        release, measure, severities = self.subject()
-        return Response(self.get_serializer(present_value(Evidence(release), measure, severities)).data)
+        return Response(self.get_serializer(present_value(*self.subject())).data)
 
     @extend_schema(request=serializers.RecordSerializer)
     def put(self, request: Request, **kwargs: Any) -> Response:
         """Record a value, in place of any earlier one."""
-        release, measure, severities = self.subject()
+        evidence, measure, severities = self.subject()
         body = serializers.RecordSerializer(data=request.data)
         body.is_valid(raise_exception=True)
         sent = body.validated_data
         services.record(
-            release,
+            evidence.release,
             measure,
             sent["inputs"],
             self.user,
             follow=sent["follows_logs"],
             severities=severities,
+            component=evidence.component,
             note=sent["note"],
         )
         return self.get(request)
 
     def delete(self, request: Request, **kwargs: Any) -> Response:
         """Remove the recorded value."""
-        release, measure, severities = self.subject()
-        delete_row(
-            generics.get_object_or_404(release.measurements.all(), measure=measure, severities=severities)
-        )
+        evidence, measure, severities = self.subject()
+        if (measure, severities) not in evidence.measurements:
+            raise Http404("No value is recorded.")
+        delete_row(evidence.measurements[measure, severities])
         return Response(status=204)
 
 

@@ -1,12 +1,34 @@
 """The measures by the nine categories of IEEE 982.1, table 3-1. A measure can be in several."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
 from apps.calculators.declaring import Calculator, Output, find
 
 SLUGS = [f"ieee-{number}" for number in range(1, 40)]
-BY_SEVERITY = ("ieee-1", "ieee-4", "ieee-9")  # those that can be narrowed to some severities
+FROM_FAILURE_DATA = tuple(f"ieee-{number}" for number in (3, 20, 21, 27, 28, 30, 31))
+# Those that can be narrowed to some severities, and to one component.
+BY_SEVERITY = tuple(
+    slug for slug in SLUGS if slug in ("ieee-1", "ieee-2", "ieee-4", "ieee-9", *FROM_FAILURE_DATA)
+)
+BY_COMPONENT = ("ieee-3",)
+# Any other share lies from 0 to 1, and any other number from 0 up.
+_UNUSUAL_RANGES: dict[tuple[str, str], tuple[float, float]] = {
+    ("ieee-1", "remaining"): (-math.inf, math.inf),
+    ("ieee-10", "value"): (-math.inf, 1),
+    ("ieee-10", "simple_index"): (-math.inf, 1),
+    ("ieee-19", "value"): (0, 1),
+    ("ieee-21", "value"): (-math.inf, 1),
+    ("ieee-26", "limit"): (-math.inf, math.inf),
+    ("ieee-26", "growth"): (-math.inf, math.inf),
+    ("ieee-26", "clean_growth"): (-math.inf, math.inf),
+    ("ieee-28", "ks"): (0, 1),
+    ("ieee-30", "p_better"): (0, 1),
+    ("ieee-30", "p_worse"): (0, 1),
+    ("ieee-33", "extra_effort"): (-math.inf, math.inf),
+    ("ieee-34", "value"): (0, 1),
+}
 
 
 @dataclass(frozen=True)
@@ -89,6 +111,11 @@ def categories_of(slug: str) -> list[Category]:
 def figures_of(slug: str) -> dict[str, Output]:
     """The outputs that can be tracked. The first is the measure's own."""
     return {output.name: output for output in find(slug).outputs if output.is_numeric}
+
+
+def possible_range(slug: str, output: str) -> tuple[float, float]:
+    usual = (0, 1 if figures_of(slug)[output].kind == "share" else math.inf)
+    return _UNUSUAL_RANGES.get((slug, output), usual)
 
 
 def measure_choices() -> list[tuple[str, str]]:

@@ -5,7 +5,7 @@ from apps.core.charts import Chart, Colour, Series
 from apps.measures.models import TrackedMeasure
 from apps.measures.queries import Reading
 
-MARKS = {"missed": "x", "stale": "circle-open"}
+MARKS = {"missed": "x", "stale": "circle-open", "doubtful": "circle-open"}
 
 
 def trend_chart(tracked: TrackedMeasure, readings: Sequence[Reading]) -> Chart | None:

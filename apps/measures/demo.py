@@ -14,6 +14,7 @@ TRACKED: list[tuple[str, dict[str, object]]] = [
     ("ieee-1", {"at_most": 7, "purpose": "An early sign that a release is rougher than those before it."}),
     ("ieee-1", {"severities": "critical", "at_most": 0.5}),
     ("ieee-2", {}),
+    ("ieee-2", {"severities": "major"}),
     ("ieee-4", {"output": "mean", "at_most": 60, "purpose": "Shows whether reviews catch faults sooner."}),
     ("ieee-5", {"at_least": 0.95}),
     ("ieee-8", {}),
@@ -35,6 +36,8 @@ NOTE = "Simulated."
 def load(demo: Demo) -> None:
     for measure, fields in TRACKED:
         TrackedMeasure.objects.create(project=demo.simulated, measure=measure, **fields)
+    payments = demo.simulated.components.get(name="Payments")
+    TrackedMeasure.objects.create(project=demo.simulated, measure="ieee-3", component=payments)
     rng, lead = random.Random(6), demo.people["process-lead"]
     files: dict[str, str] = {}
     for name, (tested, answer, changed, added) in RELEASES.items():

@@ -10,7 +10,7 @@ from apps.calculators.declaring import Number
 from apps.calculators.declaring.inputs import Refusal
 from apps.calculators.forms import CalculatorForm, as_typed
 from apps.core.tables.limits import MEGABYTE
-from apps.measures.catalogue import BY_SEVERITY, figures_of
+from apps.measures.catalogue import BY_COMPONENT, BY_SEVERITY, figures_of
 from apps.measures.filling import Filled
 from apps.measures.models import TrackedMeasure
 from apps.measures.services import LONGEST_EXCLUDE
@@ -36,7 +36,7 @@ class TrackingForm(ScopedModelForm[TrackedMeasure]):
 
     class Meta:
         model = TrackedMeasure
-        fields = ["output", "severities", "at_least", "at_most", "purpose"]
+        fields = ["output", "severities", "component", "at_least", "at_most", "purpose"]
         field_classes = {"at_least": TargetField, "at_most": TargetField}
 
     def __init__(self, *args: Any, measure: str, **kwargs: Any) -> None:
@@ -49,9 +49,10 @@ class TrackingForm(ScopedModelForm[TrackedMeasure]):
         self.fields["output"] = forms.ChoiceField(
             label="Figure", choices=choices, disabled=bool(self.instance.pk)
         )
-        self.fields["severities"].disabled = bool(self.instance.pk) or measure not in BY_SEVERITY
-        if measure not in BY_SEVERITY:
-            self.fields["severities"].widget = forms.HiddenInput()
+        for name, measures in (("severities", BY_SEVERITY), ("component", BY_COMPONENT)):
+            self.fields[name].disabled = bool(self.instance.pk) or measure not in measures
+            if measure not in measures:
+                self.fields[name].widget = forms.HiddenInput()
         self.fields[
             "at_most"
         ].help_text = "Enter either target, both or neither. Write a share as 90 % or 0.9."

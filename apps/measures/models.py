@@ -9,8 +9,8 @@ from django.urls import reverse
 from apps.accounts.models import User
 from apps.calculators.declaring import Calculator, Output, find
 from apps.defects.models import Severity
-from apps.measures.catalogue import BY_SEVERITY, SLUGS, figures_of, measure_choices
-from apps.projects.models import Project, Release, Scoped
+from apps.measures.catalogue import BY_COMPONENT, BY_SEVERITY, SLUGS, figures_of, measure_choices
+from apps.projects.models import Component, Project, Release, Scoped
 
 STORED_FORMAT = 1
 
@@ -24,11 +24,34 @@ class Severities(models.TextChoices):
     def includes(self, level: int | None) -> bool:
         return self == Severities.ALL or (level is not None and level <= Severity.Level[self.name])
 
+    @property
+    def levels(self) -> list[int]:
+        """As live data sets take them: none for all."""
+        return (
+            []
+            if self == Severities.ALL
+            else [level for level in Severity.Level.values if self.includes(level)]
+        )
+
     def check_for(self, measure: str) -> None:
         if self != Severities.ALL and measure not in BY_SEVERITY:
             raise ValidationError(
                 {"severities": f"Only {', '.join(BY_SEVERITY)} can be narrowed by severity."}
             )
+
+
+def check_component(measure: str, component: Component | None) -> None:
+    if component and measure not in BY_COMPONENT:
+        raise ValidationError(
+            {"component": f"Only {', '.join(BY_COMPONENT)} can be narrowed to a component."}
+        )
+
+
+def narrowing_in_words(severities: str, component: Component | None) -> str:
+    """What follows a measure's name."""
+    parts = [component.name] if component else []
+    parts += [] if severities == Severities.ALL else [Severities(severities).label.lower()]
+    return f" ({', '.join(parts)})" if parts else ""
 
 
 class TrackedMeasure(Scoped):
@@ -43,6 +66,14 @@ class TrackedMeasure(Scoped):
         help_text="Which of the measure's outputs. By default, its first.",
     )
     severities = models.CharField(max_length=10, choices=Severities, default=Severities.ALL)
+    component = models.ForeignKey(
+        Component,
+        models.RESTRICT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="If not the whole product.",
+    )
     at_least = models.FloatField("target: at least", null=True, blank=True)
     at_most = models.FloatField("target: at most", null=True, blank=True)
     purpose = models.TextField(blank=True, max_length=2000, help_text="Why the project follows it.")
@@ -52,17 +83,21 @@ class TrackedMeasure(Scoped):
         constraints = [
             models.UniqueConstraint(
                 fields=["project", "measure", "output", "severities"],
+                condition=models.Q(component=None),
                 name="track_a_figure_once",
                 violation_error_message="The project already tracks this.",
-            )
+            ),
+            models.UniqueConstraint(
+                fields=["project", "measure", "output", "severities", "component"],
+                name="track_a_components_figure_once",
+                violation_error_message="The project already tracks this.",
+            ),
         ]
 
     def __str__(self) -> str:
         own = self.output == next(iter(figures_of(self.measure)))
         name = self.calculator.title if own else f"{self.calculator.title}: {self.figure.label}"
-        return (
-            name if self.severities == Severities.ALL else f"{name} ({self.get_severities_display().lower()})"
-        )
+        return name + narrowing_in_words(self.severities, self.component)
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.output = self.output or next(iter(figures_of(self.measure)))
@@ -79,6 +114,7 @@ class TrackedMeasure(Scoped):
         if self.output not in figures:
             raise ValidationError({"output": f"Choose one of {', '.join(figures)}."})
         Severities(self.severities).check_for(self.measure)
+        check_component(self.measure, self.component)
         for name in ("at_least", "at_most"):
             if (bound := getattr(self, name)) is not None and not abs(bound) < 1e100:
                 raise ValidationError({name: "Enter a finite number."})
@@ -124,6 +160,7 @@ class Measurement(Scoped):
     release = models.ForeignKey(Release, models.CASCADE, related_name="measurements")
     measure = models.CharField(max_length=20, choices=measure_choices)
     severities = models.CharField(max_length=10, choices=Severities, default=Severities.ALL)
+    component = models.ForeignKey(Component, models.RESTRICT, null=True, blank=True, related_name="+")
     stored: "models.JSONField[Any, dict[str, Any]]" = models.JSONField(
         help_text="`format`, `inputs`, `results`, `units`, and `origins` of the inputs that came from the logs."
     )
@@ -139,8 +176,13 @@ class Measurement(Scoped):
         ordering = ["id"]
         constraints = [
             models.UniqueConstraint(
-                fields=["release", "measure", "severities"], name="one_value_for_a_release"
-            )
+                fields=["release", "measure", "severities"],
+                condition=models.Q(component=None),
+                name="one_value_for_a_release",
+            ),
+            models.UniqueConstraint(
+                fields=["release", "measure", "severities", "component"], name="one_value_for_a_component"
+            ),
         ]
 
     def __str__(self) -> str:

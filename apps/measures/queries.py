@@ -7,16 +7,18 @@ from typing import Literal
 from django.db.models import QuerySet
 
 from apps.measures.filling import Evidence, in_order
+from apps.measures.filling.failures import LazyLogs
 from apps.measures.models import TrackedMeasure
 from apps.measures.values import Source, Value, present_value
 from apps.projects.models import Project, Release
 
-Status = Literal["met", "missed", "no-target", "stale", "missing"]
+Status = Literal["met", "missed", "no-target", "stale", "doubtful", "missing"]
 STATUSES: dict[Status, tuple[str, str]] = {
     "met": ("good", "Met"),
     "missed": ("bad", "Missed"),
     "no-target": ("neutral", "No target"),
     "stale": ("warning", "Out of date"),
+    "doubtful": ("warning", "Model does not fit"),
     "missing": ("unknown", "No value"),
 }
 READINESS_RISK = "ieee-34"
@@ -63,21 +65,23 @@ class Reading:
             return "missing"
         if self.detail.stale:
             return "stale"
-        if not self.tracked.has_target:
-            return "no-target"
-        return "met" if self.tracked.meets_target(self.value) else "missed"
+        if not self.tracked.meets_target(self.value):
+            return "missed"
+        if self.detail.misfit:
+            return "doubtful"
+        return "met" if self.tracked.has_target else "no-target"
 
     @property
     def met(self) -> bool | None:
-        """None without a target, and for a value that is missing or stale."""
+        """None without a target, and for a value that is missing, stale or doubtful."""
         return {"met": True, "missed": False}.get(self.status)
 
     @property
     def reason(self) -> str | None:
-        """Why the value is missing or stale."""
+        """Why the value is missing, or is no evidence for a target."""
         if self.is_missing:
             return " ".join(gap.text for gap in self.detail.lacking) or "The inputs do not give this figure."
-        return self.detail.stale
+        return self.detail.stale or self.detail.misfit
 
     @property
     def unit(self) -> str:
@@ -109,16 +113,21 @@ class Reading:
 
 
 def tracked_measures(project: Project) -> QuerySet[TrackedMeasure]:
-    return project.tracked_measures.all()
+    return project.tracked_measures.select_related("component")
 
 
-def readings(release: Release, tracked: Iterable[TrackedMeasure] | None = None) -> list[Reading]:
+def readings(
+    release: Release, tracked: Iterable[TrackedMeasure] | None = None, reader: LazyLogs | None = None
+) -> list[Reading]:
     """Of the given measures, or all that the project tracks. Ask for several at once: they share queries."""
-    evidence, values = Evidence(release), {}
     rows = list(tracked_measures(release.project) if tracked is None else tracked)
-    for key in {(row.measure, row.severities) for row in rows}:
-        values[key] = present_value(evidence, *key)
-    return [Reading(row, values[row.measure, row.severities]) for row in rows]
+    reader = reader or LazyLogs(release.project)
+    evidence = {part: Evidence(release, part, reader) for part in {row.component for row in rows}}
+    values = {
+        (part, measure, severities): present_value(evidence[part], measure, severities)
+        for part, measure, severities in {(row.component, row.measure, row.severities) for row in rows}
+    }
+    return [Reading(row, values[row.component, row.measure, row.severities]) for row in rows]
 
 
 def reading(tracked: TrackedMeasure, release: Release) -> Reading:
@@ -134,6 +143,5 @@ def readiness_risk(release: Release) -> Reading:
 
 def trend(tracked: TrackedMeasure) -> list[Reading]:
     """Over the project's latest releases, oldest first."""
-    return [
-        reading(tracked, release) for release in in_order(tracked.project.releases.all())[-TREND_RELEASES:]
-    ]
+    releases, reader = in_order(tracked.project.releases.all())[-TREND_RELEASES:], LazyLogs(tracked.project)
+    return [readings(release, [tracked], reader)[0] for release in releases]

@@ -9,7 +9,8 @@ from apps.measures.models import Severities, TrackedMeasure
 from apps.measures.queries import STATUSES
 from apps.measures.services import LONGEST_EXCLUDE
 from apps.measures.values import SOURCE_LABELS
-from apps.projects.scoped_api import ScopedModelSerializer
+from apps.projects.models import Component
+from apps.projects.scoped_api import ScopedModelSerializer, ScopedSerializer
 
 
 def _optional_number(**options: Any) -> serializers.FloatField:
@@ -29,7 +30,17 @@ class TrackedMeasureSerializer(ScopedModelSerializer[TrackedMeasure]):
 
     class Meta:
         model = TrackedMeasure
-        fields = ["id", "name", "measure", "output", "severities", "at_least", "at_most", "purpose"]
+        fields = [
+            "id",
+            "name",
+            "measure",
+            "output",
+            "severities",
+            "component",
+            "at_least",
+            "at_most",
+            "purpose",
+        ]
         extra_kwargs = {"output": {"required": False}, "severities": {"required": False}}
 
     def get_uniqueness_extra_kwargs(self, *args: Any) -> Any:
@@ -37,7 +48,7 @@ class TrackedMeasureSerializer(ScopedModelSerializer[TrackedMeasure]):
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if isinstance(self.instance, TrackedMeasure):
-            for name in ("measure", "output", "severities"):
+            for name in ("measure", "output", "severities", "component"):
                 if (attrs.pop(name, None) or getattr(self.instance, name)) != getattr(self.instance, name):
                     raise serializers.ValidationError(
                         {name: "This cannot change. Track the other one as well."}
@@ -58,7 +69,7 @@ class ReadingSerializer(serializers.Serializer[Any]):
     at_least = _optional_number(source="tracked.at_least")
     at_most = _optional_number(source="tracked.at_most")
     status = serializers.ChoiceField(list(STATUSES))
-    reason = serializers.CharField(allow_null=True, help_text="Why the value is missing or stale.")
+    reason = serializers.CharField(allow_null=True, help_text="Why the value is missing, stale or doubtful.")
     source = serializers.ChoiceField(list(SOURCE_LABELS), allow_null=True)  # type: ignore[assignment]
 
 
@@ -78,6 +89,7 @@ class ValueSerializer(serializers.Serializer[Any]):
     measure = serializers.CharField()
     release = serializers.IntegerField(source="release.pk")
     severities = serializers.ChoiceField(Severities.choices)
+    component = serializers.IntegerField(source="component.pk", allow_null=True)
     inputs = serializers.DictField()
     origins = serializers.DictField(
         child=OriginSerializer(), help_text="Of the inputs that came from the logs."
@@ -92,8 +104,11 @@ class ValueSerializer(serializers.Serializer[Any]):
     recorded = RecordedSerializer(source="measurement", allow_null=True)
 
 
-class SeveritiesSerializer(serializers.Serializer[Any]):
+class NarrowingSerializer(ScopedSerializer):
     severities = serializers.ChoiceField(Severities.choices, default=Severities.ALL)
+    component = serializers.PrimaryKeyRelatedField(
+        queryset=Component.objects.all(), pk_field=serializers.IntegerField(), required=False
+    )
 
 
 class RecordSerializer(serializers.Serializer[Any]):

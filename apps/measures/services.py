@@ -19,7 +19,7 @@ from apps.measures.models import STORED_FORMAT, Measurement, Severities, SourceS
 from apps.measures.source.archive import SourceLimits, check_kind
 from apps.measures.source.scanning import scan
 from apps.measures.values import known, results_of
-from apps.projects.models import Release, Upload
+from apps.projects.models import Component, Release, Upload
 from apps.projects.services import discard_upload, stage_upload
 from apps.projects.signals import announce
 
@@ -36,11 +36,12 @@ def record(
     from_logs: Collection[str] | None = None,
     follow: bool = True,
     severities: str = Severities.ALL,
+    component: Component | None = None,
     note: str = "",
 ) -> Measurement:
     """Replace the release's value. The inputs named in `from_logs` are taken from there; by default, those that
     are not typed, unless the typed ones are enough. With `follow` they stay up to date."""
-    filled = known(Evidence(release), measure, severities)
+    filled = known(Evidence(release, component), measure, severities)
     if from_logs is None:
         from_logs = () if _is_enough(measure, typed) else filled.inputs.keys() - typed.keys()
     taken = {name: value for name, value in filled.inputs.items() if name in from_logs}
@@ -56,7 +57,7 @@ def record(
     }
     values = {"stored": stored, "follows_logs": follow and bool(taken), "note": note, "recorded_by": user}
     measurement, _ = Measurement.objects.update_or_create(
-        values, release=release, measure=measure, severities=severities
+        values, release=release, measure=measure, severities=severities, component=component
     )
     announce(Measurement, release.project_id)
     return measurement

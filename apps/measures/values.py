@@ -6,12 +6,12 @@ from urllib.parse import urlencode
 
 from django.urls import reverse
 
-from apps.calculators.declaring import Calculator, Results, find
+from apps.calculators.declaring import MISFIT, Calculator, Results, find
 from apps.core.errors import InputError
 from apps.measures.filling import FILLERS, Evidence, Filled, Origin
 from apps.measures.filling.filled import fills
 from apps.measures.models import Measurement, Severities
-from apps.projects.models import Release
+from apps.projects.models import Component, Release
 
 Source = Literal["logs", "entered", "both"]
 SOURCE_LABELS = {"logs": "From the logs", "entered": "Entered", "both": "Entered, with inputs from the logs"}
@@ -38,6 +38,12 @@ class Value:
     stale: str | None = None
     units: dict[str, str] = field(default_factory=dict)
     measurement: Measurement | None = None
+    component: Component | None = None
+
+    @property
+    def misfit(self) -> str | None:
+        reason = (self.results or {}).get(MISFIT.name)
+        return f"The model does not fit. {reason}" if reason else None
 
     @property
     def calculator(self) -> Calculator:
@@ -61,11 +67,11 @@ class Value:
 
     def url(self, route: str = "measures:value") -> str:
         path = reverse(route, args=[self.release.project.slug, self.release.pk, self.measure])
-        return (
-            path
-            if self.severities == Severities.ALL
-            else f"{path}?{urlencode({'severities': self.severities})}"
+        query: dict[str, object] = (
+            {} if self.severities == Severities.ALL else {"severities": self.severities}
         )
+        query |= {"component": self.component.pk} if self.component else {}
+        return f"{path}?{urlencode(query)}" if query else path
 
     @property
     def record_url(self) -> str:
@@ -89,6 +95,7 @@ def present_value(evidence: Evidence, measure: str, severities: str = Severities
         "measure": measure,
         "severities": severities,
         "measurement": recorded,
+        "component": evidence.component,
     }
     if recorded and not recorded.follows_logs:
         stored = recorded.stored
@@ -118,9 +125,9 @@ def present_value(evidence: Evidence, measure: str, severities: str = Severities
 
 
 def results_of(measure: str, inputs: dict[str, Any], filled: Filled) -> Results:
-    """An analysis's interval belongs to the value only while its figures are used unchanged."""
+    """What an analysis says of its figures belongs to the value only while they are used unchanged."""
     unchanged = all(inputs.get(name) == value for name, value in filled.inputs.items())
-    return find(measure).run(inputs) | (filled.bounds if unchanged else {})
+    return find(measure).run(inputs) | (filled.bounds | filled.remarks if unchanged else {})
 
 
 @fills(34)

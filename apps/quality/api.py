@@ -14,7 +14,9 @@ from apps.quality.catalogue import standard_models
 from apps.quality.forms import LONGEST_NOTE
 from apps.quality.hierarchy import MOST_ATTRIBUTES, Hierarchy
 from apps.quality.models import Binding, Evaluation, QualityModel, Scorecard
+from apps.quality.report import Report
 from apps.quality.results import result_for
+from apps.quality.scales import ANCHORS, can_only_be_percentage, is_share
 from apps.quality.scoring import BEST
 
 
@@ -130,7 +132,13 @@ class EvaluationSerializer(ScopedModelSerializer[Evaluation]):
 
 
 class RatingSerializer(serializers.Serializer[Any]):
-    score = serializers.FloatField(min_value=0, max_value=BEST, allow_null=True, default=None)
+    score = serializers.FloatField(
+        min_value=0,
+        max_value=BEST,
+        allow_null=True,
+        default=None,
+        help_text=", ".join(f"{score}: {word.lower()}" for score, (word, _) in ANCHORS.items()),
+    )
     note = serializers.CharField(max_length=LONGEST_NOTE, allow_blank=True, default="")
 
 
@@ -158,8 +166,11 @@ class EvaluationViewSet(ProjectViewSet[Evaluation]):
     @extend_schema(responses=dict)
     @action(detail=True)
     def result(self, request: Request, project: str, pk: int) -> Response:
-        """Scores, coverage, ratings and earlier releases. A rater gets 403 until they have submitted."""
-        return Response(result_for(self.get_object(), self.user))
+        """The verdict, scores, coverage, ratings and earlier releases. A rater gets 403 until they have submitted."""
+        report = Report(result_for(self.get_object(), self.user))
+        lists = {"missed": report.missed, "unjudged": report.unjudged}
+        keys = {name: [entry["key"] for entry in entries] for name, entries in lists.items()}
+        return Response(report.result | keys | {"verdict": report.verdict})
 
     @action(detail=True, methods=["get", "post"], serializer_class=ScorecardSerializer)
     def scorecard(self, request: Request, project: str, pk: int) -> Response:
@@ -190,6 +201,17 @@ class BindingSerializer(ScopedModelSerializer[Binding]):
             raise serializers.ValidationError("This cannot change.")
         return evaluation
 
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        measure = attrs.get("measure") or getattr(self.instance, "measure", None)
+        sent = {name: attrs[name] for name in ("worst", "target") if attrs.get(name)}
+        if measure and is_share(measure) and any(map(can_only_be_percentage, sent.values())):
+            if mixed := [name for name, value in sent.items() if abs(value) < 2]:
+                raise serializers.ValidationError(
+                    {mixed[0]: "Send both as fractions, or both as percentages."}
+                )
+            attrs |= {name: value / 100 for name, value in sent.items()}
+        return super().validate(attrs)
+
     def store(self, instance: Binding) -> None:
         services.require_lead(
             self.context["project"], instance.evaluation, signed_in(self.context["request"])
@@ -198,7 +220,9 @@ class BindingSerializer(ScopedModelSerializer[Binding]):
 
 
 class BindingViewSet(ProjectViewSet[Binding]):
-    """Criteria that an evaluation scores from a measure: 0 at `worst`, 10 at `target`."""
+    """Criteria that an evaluation scores from a measure: 0 at `worst`, 10 at `target`.
+
+    A share is a fraction, as in the measure's own answers. Values from 2 to 100 are taken as percentages."""
 
     queryset = Binding.objects.all()
     serializer_class = BindingSerializer

@@ -6,11 +6,14 @@ from typing import Any
 from django import forms
 
 from apps.accounts.models import User
+from apps.core.formatting import exact
+from apps.measures.forms import TargetField
 from apps.projects.models import Project, Release
 from apps.projects.scoped_forms import ScopedForm, ScopedModelForm
 from apps.quality.catalogue import StandardModel, standard_models
 from apps.quality.hierarchy import LARGEST_WEIGHT, ROOT, Attribute, Hierarchy
 from apps.quality.models import Binding, Evaluation, QualityModel, Scorecard
+from apps.quality.scales import is_share
 from apps.quality.scoring import BEST
 
 LONGEST_NOTE = 2000
@@ -151,7 +154,11 @@ class TargetsForm(ScopedForm):
 
 
 class BindingForm(ScopedModelForm[Binding]):
+    """Takes the two values as the measure's pages show them, so a share is a percentage."""
+
     criterion = forms.ChoiceField()
+    worst = forms.CharField(label="Worst value", help_text="It scores 0, as does anything worse.")
+    target = forms.CharField(label="Target value", help_text="It scores 10, as does anything better.")
 
     class Meta:
         model = Binding
@@ -162,9 +169,33 @@ class BindingForm(ScopedModelForm[Binding]):
         self.instance.evaluation = evaluation
         criteria = evaluation.model.hierarchy.criteria
         self.fields["criterion"].choices = [(c.key, c.name) for c in criteria]  # type: ignore[attr-defined]
-        self.fields[
-            "measure"
-        ].help_text = "One of those that the project has picked under Measures. For a share, enter 0.9 below to mean 90 %."
+        measure: Any = self.fields["measure"]
+        measure.help_text = (
+            "One that the project tracks. Enter the values below in the unit that its pages show."
+        )
+        measure.label_from_instance = lambda row: f"{row}, in %" if is_share(row) else str(row)
+        if self.instance.pk:
+            self.initial.update(worst=self.instance.worst_text, target=self.instance.target_text)
+
+    def clean_worst(self) -> float | None:
+        return self._value("worst")
+
+    def clean_target(self) -> float | None:
+        return self._value("target")
+
+    def _value(self, name: str) -> float | None:
+        text, measure = self.cleaned_data[name], self.cleaned_data.get("measure")
+        if measure is None or not is_share(measure):
+            if measure and text.endswith("%"):
+                raise forms.ValidationError(f"{measure} is not a percentage.")
+            return TargetField().clean(text)  # type: ignore[no-any-return]
+        share: float = TargetField().clean(text if text.endswith("%") else f"{text} %")
+        # Read as 0.9 %, a target that was meant as 90 % would give every release full marks.
+        if 0 < share <= 0.01 and not text.endswith("%"):
+            raise forms.ValidationError(
+                f"Enter {exact(10_000 * share)} %, or {text} % if you mean so little."
+            )
+        return share
 
 
 class ScorecardForm(ScopedForm):
@@ -178,6 +209,7 @@ class ScorecardForm(ScopedForm):
             self.fields[f"score-{criterion.key}"] = _score_field(
                 criterion.name, rating.get("score"), criterion.description
             )
+            self.fields[f"score-{criterion.key}"].widget.attrs["list"] = "anchors"
             self.fields[f"note-{criterion.key}"] = forms.CharField(
                 max_length=LONGEST_NOTE,
                 required=False,

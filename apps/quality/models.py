@@ -11,6 +11,7 @@ from apps.measures.models import TrackedMeasure
 from apps.projects.models import Project, Release, Scoped, unique_name
 from apps.quality.catalogue import StandardModel, standard_models
 from apps.quality.hierarchy import Hierarchy
+from apps.quality.scales import as_shown, why_impossible
 
 
 class QualityModel(Scoped):
@@ -126,3 +127,16 @@ class Binding(Scoped):
     def clean(self) -> None:
         if self.worst is not None and self.worst == self.target:
             raise ValidationError({"target": "The target must differ from the worst value."})
+        for name in ("worst", "target") if self.measure_id else ():
+            if (value := getattr(self, name)) is not None and (
+                problem := why_impossible(self.measure, value)
+            ):
+                raise ValidationError({name: problem})
+
+    @property
+    def worst_text(self) -> str:
+        return as_shown(self.measure, self.worst)
+
+    @property
+    def target_text(self) -> str:
+        return as_shown(self.measure, self.target)

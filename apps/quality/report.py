@@ -10,6 +10,14 @@ from apps.quality.hierarchy import ROOT, Hierarchy
 from apps.quality.scoring import BEST
 
 DISAGREEMENT_POINTS = 3
+MIN_COVERAGE = 0.5  # a score that rests on less of an attribute cannot meet its target
+VERDICTS = {
+    "missed": ("bad", "Below target"),
+    "partly-missed": ("bad", "Some targets missed"),
+    "incomplete": ("unknown", "Not fully scored"),
+    "met": ("good", "Target met"),
+    "no-target": ("neutral", "No target"),
+}
 _MOST_GAINS = 8
 Entry = dict[str, Any]
 
@@ -49,19 +57,49 @@ class Report:
         score, target = entry["score"], entry["target"]
         earlier = [release["scores"].get(entry["key"]) for release in self.result["earlier"]]
         before = earlier[0] if earlier else None
+        met = None if score is None or target is None else round(score, 9) >= target
         return entry | {
             "earlier": earlier,
             "change": None if score is None or before is None else round(score - before, 9),
-            "met": None if score is None or target is None else round(score, 9) >= target,
+            "met": None if met and round(entry["coverage"], 9) < MIN_COVERAGE else met,
         }
 
     @property
     def tree(self) -> Branch:
         return tree(list(self.entries.values()))
 
+    @cached_property
+    def missed(self) -> list[Entry]:
+        return [entry for entry in self.entries.values() if entry["met"] is False]
+
+    @cached_property
+    def unjudged(self) -> list[Entry]:
+        """Targets that too little is scored to judge, and whole parts of the model that have no score."""
+        weighted = {key for parent in self.hierarchy for key, weight in parent.parts.items() if weight}
+        major = {key for key in weighted if self.hierarchy[key].parts or key in self.hierarchy[ROOT].parts}
+        return [
+            entry
+            for key, entry in self.entries.items()
+            if (entry["target"] is not None and entry["met"] is None)
+            or (key in major and entry["score"] is None)
+        ]
+
+    @property
+    def verdict(self) -> str:
+        """A good mean must not hide a part that misses its target, or that nobody has looked at."""
+        if self.missed:
+            return "missed" if self.overall["met"] is False else "partly-missed"
+        if all(entry["target"] is None for entry in self.entries.values()):
+            return "no-target"
+        return "incomplete" if self.unjudged else "met"
+
     @property
     def tone(self) -> str:
-        return {True: "good", False: "bad", None: "neutral"}[self.overall["met"]]
+        return VERDICTS[self.verdict][0]
+
+    @property
+    def label(self) -> str:
+        return VERDICTS[self.verdict][1]
 
     @cached_property
     def unscored(self) -> list[Entry]:

@@ -133,6 +133,7 @@ def test_29_predicts_from_the_density_of_shipped_releases(project, release):
     log(make_release(project, "1.0", size=2, released_on=date(2024, 1, 1)), 5)
     log(release, 2, phase_found="Unit test")
     log(release, 3, phase_found="Integration test")
+    log(release, 4, phase_found="System test")
     check(value(release, 29).results, expected=2.5 * 4 - 2, found=3, verdict="fewer-than-expected")
 
 

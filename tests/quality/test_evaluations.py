@@ -1,13 +1,18 @@
 import csv
 import io
 from datetime import date
+from importlib import import_module
 
 import openpyxl
 import pytest
+from django.apps import apps
 
+from apps.measures.services import record
 from apps.projects.models import Release
 from apps.quality import services
 from apps.quality.models import Evaluation, QualityModel
+from apps.quality.results import result_of
+from tests.measures.factories import track
 from tests.quality.samples import SMALL, measure_with_value
 
 API = "/api/v1/projects/apollo"
@@ -171,7 +176,7 @@ def test_a_release_is_compared_with_earlier_ones_and_inherits_their_targets(
         services.finalise(other)
     services.reshape_model(model, lambda hierarchy: hierarchy.with_weights({("a", "x"): 2}))
     evaluation = start("2.0", 2)
-    rate(cast.member, evaluation, x=6.5)
+    rate(cast.member, evaluation, x=6.5, y=6.5)
     (earlier,) = api(cast.viewer).get(f"{address(evaluation)}result/").json()["earlier"]
     assert (earlier["release"], earlier["scores"]["a"], earlier["model_changed"]) == ("1.0", 5, True)
     page = as_user(cast.viewer).get(evaluation.get_absolute_url()).text
@@ -217,3 +222,96 @@ def test_a_program_copies_a_model_and_replaces_its_attributes(cast, api):
     own = f"{API}/quality-models/{made['id']}/"
     assert "required" in member.patch(own, {"attributes": [{"key": "overall"}]}).text
     assert member.patch(own, {"attributes": SMALL.to_json()}).json()["attributes"] == SMALL.to_json()
+
+
+@pytest.mark.parametrize(
+    ("targets", "scores", "verdict", "words"),
+    [
+        ({"overall": 7, "b": 7}, {"x": 9, "y": 9, "z": 9}, "met", "Target met"),
+        ({"overall": 7, "b": 7}, {"x": 9, "y": 9, "z": 1}, "partly-missed", "B, 5.00 against 7"),
+        ({"overall": 7, "z": 7}, {"x": 9, "y": 9}, "incomplete", "Z, which has no score"),
+        ({"overall": 7}, {"x": 9}, "incomplete", "B, which has no score"),
+        ({"a": 7}, {"x": 9, "z": 9}, "incomplete", "A, of which only 25\xa0% is scored"),
+        ({}, {"x": 9}, "no-target", "No target"),
+    ],
+)
+def test_a_good_mean_hides_neither_a_miss_nor_a_gap(
+    cast, start, rate, api, as_user, targets, scores, verdict, words
+):
+    evaluation = start(targets=targets)
+    rate(cast.member, evaluation, **scores)
+    services.finalise(evaluation)
+    assert api(cast.viewer).get(f"{address(evaluation)}result/").json()["verdict"] == verdict
+    page = as_user(cast.viewer).get(evaluation.get_absolute_url()).text
+    assert words in page and ("Target met" in page) == (verdict == "met")
+
+
+def test_the_scorecard_words_its_scale(cast, start, as_user):
+    page = as_user(cast.member).get(f"{start().get_absolute_url()}rate/").text
+    assert '<option value="6">Adequate</option>' in page and 'list="anchors"' in page
+
+
+@pytest.fixture
+def covered(cast, start):
+    """An evaluation whose release has 7 of 9 functions tested, and what would bind a criterion to that."""
+    evaluation = start()
+    record(evaluation.release, "ieee-5", {"tested": 7, "total": 9}, None)
+    return evaluation, {"evaluation": evaluation.pk, "criterion": "x", "measure": track(cast.project, 5).pk}
+
+
+@pytest.mark.parametrize(
+    ("way", "worst", "target"),
+    [("page", "50", "90"), ("page", "50,0 %", "90%"), ("api", 0.5, 0.9), ("api", 50, 90)],
+)
+def test_a_share_is_bound_as_it_is_shown_and_programs_keep_their_fractions(
+    cast, covered, api, as_user, way, worst, target
+):
+    evaluation, fields = covered
+    browser, page = as_user(cast.manager), evaluation.get_absolute_url()
+    client, url = (
+        (browser, f"{page}measured/new/")
+        if way == "page"
+        else (api(cast.manager), f"{API}/quality-bindings/")
+    )
+    client.post(url, fields | {"worst": worst, "target": target})
+    assert result_of(evaluation)["score"] == pytest.approx(6.944, abs=1e-3)
+    binding = evaluation.bindings.get(worst=0.5, target=0.9)
+    assert (
+        browser.get(f"/projects/apollo/quality/measured/{binding.pk}/").context["form"]["worst"].value()
+        == "50 %"
+    )
+    assert "50 % scores 0, and 90 % scores 10" in as_user(cast.viewer).get(page).text
+
+
+def test_impossible_and_ambiguous_values_are_refused(cast, covered, api, as_user):
+    evaluation, fields = covered
+    density = {"measure": measure_with_value(evaluation.release, 2).pk}
+    browser, program = as_user(cast.manager), api(cast.manager)
+    for change, words in (
+        ({"target": "120"}, "cannot be above 100 %"),
+        ({"worst": "-5"}, "cannot be below 0 %"),
+        ({"worst": "0.5", "target": "0.9"}, "Enter 90 %, or 0.9 %"),
+        ({"worst": "many"}, "field-error"),
+        (density | {"target": "-1"}, "cannot be below 0"),
+        (density | {"target": "5 %"}, "is not a percentage"),
+    ):
+        sent = fields | {"worst": "50", "target": "90"} | change
+        assert words in browser.post(f"{evaluation.get_absolute_url()}measured/new/", sent).text
+    for worst, target, words in ((0.5, 1.2, "above 100 %"), (50, 120, "above 100 %"), (0.5, 90, "both as")):
+        assert (
+            words
+            in program.post(f"{API}/quality-bindings/", fields | {"worst": worst, "target": target}).text
+        )
+    assert not evaluation.bindings.exists()
+
+
+def test_an_upgrade_reads_stored_percentages_as_such_and_leaves_the_rest(covered):
+    evaluation, fields = covered
+    density = measure_with_value(evaluation.release, 2).pk
+    stored = {"x": (fields["measure"], 50, 90), "y": (fields["measure"], 0.5, 0.9), "z": (density, 10, 2)}
+    for criterion, (measure, worst, target) in stored.items():
+        evaluation.bindings.create(criterion=criterion, measure_id=measure, worst=worst, target=target)
+    frozen = services.finalise(evaluation).frozen_result
+    import_module("apps.quality.migrations.0002_percentages_as_shares").percentages_as_shares(apps, None)
+    assert list(evaluation.bindings.values_list("worst", "target")) == [(0.5, 0.9), (0.5, 0.9), (10, 2)]
+    assert Evaluation.objects.get().frozen_result == frozen

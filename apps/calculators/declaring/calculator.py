@@ -67,6 +67,9 @@ class Output:
         return described | ({"options": dict(self.options)} if self.options else {})
 
 
+MISFIT = Output("misfit", "Why the model does not fit", "Null if no test finds fault with it.", kind="text")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Calculator:
     """`compute` takes the checked inputs by name, and raises InputError with a `field` for an impossible
@@ -117,6 +120,11 @@ class Calculator:
         raise InputError(f"{self.slug} has no input {name[:50]!a}. Its inputs are {names}.")
 
     def headline(self, results: Results) -> str:
+        """A calculator that fits a model declares MISFIT, and that warning comes before its figure."""
+        misfit, answer = results.get(MISFIT.name), self._answer(results)
+        return f"The model does not fit. {misfit} {answer}" if misfit else answer
+
+    def _answer(self, results: Results) -> str:
         if self.answer:
             return self.answer(results)
         for output in self.outputs:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from apps.calculators.declaring.calculator import Calculator, Output, Results, blamed_on
+from apps.calculators.declaring.calculator import MISFIT, Calculator, Output, Results, blamed_on
 from apps.calculators.declaring.grids import Grid
 from apps.calculators.declaring.inputs import Refusal, Text
 
@@ -29,7 +29,7 @@ class Shown:
 def show(calculator: Calculator, results: Results) -> Shown:
     shown = Shown(calculator.headline(results), [], [], [])
     for output in calculator.outputs:
-        if (value := results.get(output.name)) is None:
+        if (value := results.get(output.name)) is None or output == MISFIT:  # the headline has that
             continue
         if output.kind == "table":
             rows = [[(c.show(row.get(c.name)), c.is_numeric) for c in output.columns] for row in value]

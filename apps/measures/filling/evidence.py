@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 from urllib.parse import urlencode
 
 from django.db.models import Count
@@ -11,13 +10,10 @@ from django.urls import reverse
 from apps.defects.models import Defect, DefectQuerySet
 from apps.inspections.metrics import Figures, figures_of
 from apps.inspections.models import Inspection
+from apps.measures.filling.failures import Failures, LazyLogs
 from apps.measures.filling.filled import Origin
-from apps.measures.models import Measurement, SourceScan
-from apps.projects.models import Phase, Release, ReleasePhase
-from apps.reliability.doubts import doubt_about
-from apps.reliability.engine.data import FailureData
-from apps.reliability.live.queries import default_dataset, why_behind
-from apps.reliability.models import Dataset
+from apps.measures.models import Measurement, Severities, SourceScan
+from apps.projects.models import Component, Phase, Release, ReleasePhase
 from apps.testruns.queries import PassRate, pass_rate
 
 
@@ -27,8 +23,12 @@ def in_order(releases: Iterable[Release]) -> list[Release]:
 
 
 class Evidence:
-    def __init__(self, release: Release) -> None:
-        self.release, self.project = release, release.project
+    def __init__(
+        self, release: Release, component: Component | None = None, reader: LazyLogs | None = None
+    ) -> None:
+        self.release, self.project, self.component = release, release.project, component
+        self._reader = reader or LazyLogs(self.project)
+        self._failures: dict[Severities, Failures] = {}
 
     def url(self, route: str, *args: object, **query: object) -> str:
         return reverse(route, args=[self.project.slug, *args]) + (f"?{urlencode(query)}" if query else "")
@@ -38,7 +38,7 @@ class Evidence:
 
     @cached_property
     def measurements(self) -> dict[tuple[str, str], Measurement]:
-        rows = self.release.measurements.select_related("recorded_by")
+        rows = self.release.measurements.filter(component=self.component).select_related("recorded_by")
         return {(row.measure, row.severities): row for row in rows}
 
     @cached_property
@@ -90,30 +90,7 @@ class Evidence:
             return self.scan.summary["lines"] / 1000, origin
         return None
 
-    @cached_property
-    def dataset(self) -> Dataset | None:
-        """The release's own live data set or, while that is empty, the newest one uploaded for it."""
-        live = default_dataset(self.release)
-        if live and live.data.failures:
-            return live
-        return self.release.datasets.filter(is_live=False).order_by("-pk").first()
-
-    @cached_property
-    def failure_data(self) -> FailureData | None:
-        return self.dataset.data if self.dataset else None
-
-    @cached_property
-    def analysis(self) -> Any:
-        """The latest `result`, with the intensity at the start of its curve."""
-        analyses = (
-            self.dataset.analyses.values("result", "curves__intensity__median__0") if self.dataset else None
-        )
-        row = analyses.first() if analyses is not None else None
-        return row and row["result"] | {"initial_intensity": row["curves__intensity__median__0"]}
-
-    @cached_property
-    def why_stale(self) -> str | None:
-        if self.dataset is None:
-            return None
-        doubt = doubt_about(self.dataset, self.analysis) if self.analysis else None
-        return why_behind(self.dataset) or (doubt.words if doubt else None)
+    def failures(self, severities: Severities) -> Failures:
+        if severities not in self._failures:
+            self._failures[severities] = Failures(self.release, severities, self.component, self._reader)
+        return self._failures[severities]

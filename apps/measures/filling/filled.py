@@ -24,6 +24,7 @@ class Filled:
     lacking: list[Origin] = field(default_factory=list)
     units: dict[str, str] = field(default_factory=dict)  # what "time unit" or "unit of size" is here
     bounds: dict[str, float | None] = field(default_factory=dict)  # `low` and `high`, from an analysis
+    remarks: dict[str, str] = field(default_factory=dict)  # `misfit` and `note`, from an analysis
     stale: str | None = None
 
     def add(self, origin: Origin, **inputs: Any) -> None:

@@ -172,11 +172,11 @@ def error_distribution(filled: Filled, evidence: Evidence, severities: Severitie
 def sufficiency(filled: Filled, evidence: Evidence, severities: Severities) -> None:
     _add_prediction(filled, evidence)
     tests = [phase for phase in evidence.phases if phase.stage == Phase.Stage.TEST]
-    first = next((phase for phase in tests if "integrat" in phase.name.lower()), tests[0] if tests else None)
-    if first is None:
+    integration = [phase for phase in tests if "integrat" in phase.name.lower()] or tests[:1]
+    if not integration:
         filled.lack("The project needs a phase of testing.", evidence.url("projects:phases"))
         return
-    during = {phase.pk for phase in tests[tests.index(first) :]}
+    first, during = integration[0], {phase.pk for phase in integration}
     before = {phase.pk for phase in evidence.phases[: evidence.phases.index(first)]}
     found, earlier, unplaced = (
         sum(n for _, phase, n in evidence.found if phase in part) for part in (during, before, {None})
@@ -187,7 +187,7 @@ def sufficiency(filled: Filled, evidence: Evidence, severities: Severities) -> N
         )
         return
     filled.add(_from_log(evidence, f"Defects found before {first}."), found_before=earlier)
-    what = f"Defects found in {first} and later testing."
+    what = f"Defects found in {' and '.join(map(str, integration))}."
     filled.add(_from_log(evidence, what, unplaced, "without a phase"), found=found)
     modules = evidence.project.components.count() or 1
     assumed = "The project's components, all taken as integrated. Record the true number while some are not."

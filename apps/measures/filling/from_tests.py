@@ -2,9 +2,11 @@
 
 from datetime import timedelta
 
+from django.db.models import Count
 from django.utils.formats import date_format
 
 from apps.core.formatting import counted
+from apps.inspections.metrics import counted_findings
 from apps.inspections.models import Inspection
 from apps.measures.filling.evidence import Evidence
 from apps.measures.filling.filled import Filled, Origin, as_name, fills
@@ -22,14 +24,34 @@ def _from_inspections(evidence: Evidence, used: int, kind: str, why: str) -> Ori
 
 @fills(2)
 def defect_density(filled: Filled, evidence: Evidence, severities: Severities) -> None:
-    rows = [
-        {"name": as_name(row.inspection.work_product), "defects": row.defects, "size": row.portions}
+    sized = [
+        row
         for row in evidence.inspections
         if row.inspection.kind in (Inspection.Kind.DESIGN, Inspection.Kind.CODE)
         and row.inspection.size_unit == Inspection.SizeUnit.LINES
         and row.portions
     ]
     filled.units["unit of size"] = "1,000 lines"
+    counts = {row.inspection.pk: row.defects for row in sized}
+    if severities != Severities.ALL:
+        if unrated := sum(row.unrated_defects for row in sized):  # any of them could be of these severities
+            filled.lack(
+                f"Give a severity to {counted(unrated, 'defect')} without one.",
+                evidence.log_url("defects:list"),
+            )
+            return
+        findings = counted_findings().filter(
+            inspection__in=counts, defect__severity__level__in=severities.levels
+        )
+        counts = dict(findings.order_by().values_list("inspection").annotate(Count("pk")))
+    rows = [
+        {
+            "name": as_name(row.inspection.work_product),
+            "defects": counts.get(row.inspection.pk, 0),
+            "size": row.portions,
+        }
+        for row in sized
+    ]
     if rows:
         origin = _from_inspections(
             evidence, len(rows), "of design or code", "of other kinds or not sized in lines"

@@ -4,12 +4,17 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from apps.calculators.declaring import Choice, Count, Input, Number, Numbers, Positive
 from apps.core.errors import InputError
 from apps.measures.formulas.common import check_length, one_way
+from apps.measures.formulas.misfit import growth_misfit
 
+if TYPE_CHECKING:
+    from apps.reliability.engine.data import FailureData
+
+MAX_LOG_RISE = 30
 MOST_VALUES, MOST_FAILURES, DRAWS = 2000, 100_000, 400
 RATE = "failures per time unit"
 Bounds = tuple[float | None, float | None]
@@ -50,7 +55,7 @@ INITIAL = Positive("initial_intensity", "Initial failure intensity", _INSTEAD, u
 REMAINING = Number("remaining", "Faults remaining", _INSTEAD, optional=True)
 SEEN = Count("failures", "Failures so far", _INSTEAD, optional=True)
 EXAMPLE = {
-    "gaps": [4, 9, 2, 7, 11, 3, 8, 14, 5, 10, 6, 17, 12, 4, 21, 9, 15, 26, 13, 19, 34, 16, 41, 28],
+    "gaps": [2, 9, 1, 7, 14, 3, 1, 18, 5, 10, 2, 24, 12, 4, 31, 1, 15, 36, 7, 19, 52, 6, 61, 28],
     "quiet_time": 20,
 }
 
@@ -69,6 +74,8 @@ class Standing:
     remaining_bounds: Bounds = (None, None)
     ks: float | None = None
     note: str | None = None
+    misfit: str | None = None
+    shows_growth: bool = True
 
     def intensity_after(self, corrections: int) -> float:
         if self.remaining is not None:
@@ -117,11 +124,8 @@ def standing(inputs: dict[str, Any], *, with_bounds: bool = False) -> Standing:
     )
 
 
-def fit(inputs: dict[str, Any], *, with_bounds: bool = False) -> Standing:
-    # The engine takes half a second to import, which most calculators never need to spend.
-    from apps.reliability.engine.analysis import analyse
+def record_of(inputs: dict[str, Any]) -> "FailureData":
     from apps.reliability.engine.data import FailureData
-    from apps.reliability.engine.settings import Settings
 
     field = "gaps" if inputs["gaps"] else "counts"
     if field == "gaps":
@@ -139,16 +143,44 @@ def fit(inputs: dict[str, Any], *, with_bounds: bool = False) -> Standing:
         if len(set(ends)) < len(ends):
             raise InputError("An interval is too short beside those before it.", field="lengths")
         data = FailureData.from_counts(ends, inputs["counts"], ends[-1] + inputs["quiet_time"])
+    return data
+
+
+def rising_intensities(data: "FailureData") -> tuple[float, float] | None:
+    """At the record's start and end, by the rate exp(a + b t) with b > 0: the basic model run the other way."""
+    import numpy as np
+    from scipy.optimize import minimize_scalar
+
+    ends, lengths = data.at / data.end, data.gaps / data.end
+
+    def negative_loglik(rise: float) -> float:
+        within = rise if data.kind == "times" else -np.expm1(-rise * lengths)
+        return -float(data.counts @ (rise * ends + np.log(within) - math.log(math.expm1(rise))))
+
+    rise = minimize_scalar(negative_loglik, bounds=(1e-6, MAX_LOG_RISE), options={"xatol": 1e-9}).x
+    if not negative_loglik(rise) < negative_loglik(1e-6) - 1e-6:
+        return None
+    initial = data.failures / data.end * float(rise) / math.expm1(rise)
+    return initial, initial * math.exp(rise)
+
+
+def fit(inputs: dict[str, Any], *, with_bounds: bool = False) -> Standing:
+    # The engine takes half a second to import, which most calculators never need to spend.
+    from apps.reliability.engine.analysis import analyse
+    from apps.reliability.engine.settings import Settings
+
+    field, data = "gaps" if inputs["gaps"] else "counts", record_of(inputs)
     result = analyse(data, Settings(models=(inputs["model"],), draws=DRAWS, fit_only=not with_bounds)).result
     entry = result["models"][0]
     if not entry["intensity"]:
         raise InputError(
             f"The model cannot be fitted. {entry['reason'] or 'It leaves no failure to come.'}", field=field
         )
-    return _standing_of(entry, data.failures, " ".join(filter(None, [entry["reason"], *result["warnings"]])))
+    note = " ".join(filter(None, [entry["reason"], *result["warnings"]]))
+    return _standing_of(entry, data.failures, note, growth_misfit(entry, result["trend"]["verdict"]))
 
 
-def _standing_of(entry: Mapping[str, Any], failures: int, note: str) -> Standing:
+def _standing_of(entry: Mapping[str, Any], failures: int, note: str, misfit: str | None) -> Standing:
     parameters, total = entry["parameters"], entry["total_failures"]
     initial = parameters["N"] * parameters["phi"] if "N" in parameters else parameters.get("lambda0")
 
@@ -166,4 +198,6 @@ def _standing_of(entry: Mapping[str, Any], failures: int, note: str) -> Standing
         remaining_bounds=bounds("remaining_failures"),
         ks=entry["ks"],
         note=note or None,
+        misfit=misfit,
+        shows_growth=entry["status"] == "ok",
     )

@@ -1,9 +1,10 @@
 """The measures that rest on a reliability growth model: 20, 21, 27, 28 and 31."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
-from apps.calculators.declaring import Count, Output, Positive, Results, calculator
+from apps.calculators.declaring import MISFIT, Count, Output, Positive, Results, calculator
 from apps.core.charts import Chart, Series
 from apps.core.errors import InputError
 from apps.core.formatting import significant
@@ -18,6 +19,8 @@ from apps.measures.formulas.fitted import (
     SEEN,
     fit,
     has_record,
+    record_of,
+    rising_intensities,
     standing,
 )
 
@@ -26,6 +29,7 @@ NOTE = Output("note", "Note", "What limits the estimate.", kind="text")
 FAULTS_LEFT = Output("value", "Faults remaining")
 MISSION = Positive("mission_time", "Mission time", "For the reliability.", optional=True)
 FITTING = "The model is fitted by maximum likelihood, as for a data set."
+RISING = "There is no growth, so the two intensities are those of a rising curve."
 INTERVAL = "The interval is a 90 % one, from simulation."
 
 
@@ -56,6 +60,7 @@ def _waits_chart(inputs: Row, results: Results) -> list[Chart]:
         Output("remaining", "Faults remaining"),
         Output("waits", "Mean wait for each", unit=TIME, kind="list"),
         NOTE,
+        MISFIT,
     ],
     reading="Each fault takes longer to find than the one before. When the wait costs more than the fault would, "
     "testing has done its work.",
@@ -69,7 +74,13 @@ def time_to_next_faults(next_faults: int, **inputs: Any) -> Results:
             f"Only about {significant(now.remaining)} faults are thought to remain.", field="next_faults"
         )
     waits = [1 / now.intensity_after(done) for done in range(next_faults)]
-    return {"value": math.fsum(waits), "remaining": now.remaining, "waits": waits, "note": now.note}
+    return {
+        "value": math.fsum(waits),
+        "remaining": now.remaining,
+        "waits": waits,
+        "note": now.note,
+        "misfit": now.misfit,
+    }
 
 
 @calculator(
@@ -78,25 +89,33 @@ def time_to_next_faults(next_faults: int, **inputs: Any) -> Results:
     group=GROUP,
     summary="The share of its initial failure rate that the software has lost.",
     inputs=[*RECORD, INITIAL, INTENSITY],
-    formula=["purity = (Z(start) − Z(now)) / Z(start), where Z is the model's failure rate", FITTING],
+    formula=[
+        "purity = (Z(start) − Z(now)) / Z(start), where Z is the model's failure rate",
+        FITTING,
+        "A growth model cannot rise, so where failures speed up Z is fitted as exp(a + b t).",
+    ],
     outputs=[
         Output("value", "Purity level", kind="share"),
         Output("initial_intensity", "Initial failure intensity", unit=RATE),
         Output("intensity", "Present failure intensity", unit=RATE),
         NOTE,
+        MISFIT,
     ],
     reading="It nears 100 % as the software is cleaned of faults, and is negative if failures have become more frequent. "
-    "It is relative: a very poor start makes it high.",
+    "It is relative: a very poor start makes it high. From the logs, its clock starts with testing.",
     example=EXAMPLE,
 )
 def purity(**inputs: Any) -> Results:
     now = standing(inputs)
+    if not now.shows_growth and (rising := rising_intensities(record_of(inputs))):
+        now = replace(now, initial=rising[0], intensity=rising[1], note=RISING)
     initial = needed(now.initial, "initial_intensity", "with the present intensity")
     return {
         "value": 1 - now.intensity / initial,
         "initial_intensity": initial,
         "intensity": now.intensity,
         "note": now.note,
+        "misfit": now.misfit,
     }
 
 
@@ -123,6 +142,7 @@ def _residual_answer(results: Results) -> str:
         Output("total", "Faults in all"),
         Output("found_share", "Share found", kind="share"),
         NOTE,
+        MISFIT,
     ],
     reading="It counts only faults that this kind of testing can reach. Where the upper bound is missing, the data "
     "cannot rule out a very large number.",
@@ -137,7 +157,7 @@ def residual_faults(**inputs: Any) -> Results:
         return {"value": total - failures, "total": total, "found_share": failures / total}
     now = fit(inputs, with_bounds=True)
     if now.remaining is None or now.failures is None:
-        return {"note": now.note}
+        return {"note": now.note, "misfit": now.misfit}
     total, (low, high) = now.failures + now.remaining, now.remaining_bounds
     return {
         "value": now.remaining,
@@ -146,6 +166,7 @@ def residual_faults(**inputs: Any) -> Results:
         "total": total,
         "found_share": now.failures / total,
         "note": now.note,
+        "misfit": now.misfit,
     }
 
 
@@ -189,6 +210,7 @@ def _outlook_chart(inputs: Row, results: Results) -> list[Chart]:
         Output("more_failures", "Further faults to correct"),
         Output("ks", "Kolmogorov-Smirnov distance", "Of the fit. Above 1.36 / √failures, doubt the model."),
         NOTE,
+        MISFIT,
     ],
     reading="A mean time to failure that has risen far above its initial value shows that testing has worked. The "
     "further time to an objective rests on one curve; a data set's forecast allows for more.",
@@ -211,6 +233,7 @@ def failure_analysis(mission_time: float | None, objective: float | None, **inpu
         "more_failures": more_failures,
         "ks": now.ks,
         "note": now.note,
+        "misfit": now.misfit,
     }
 
 
@@ -237,6 +260,7 @@ def _reliability_chart(inputs: Row, results: Results) -> list[Chart]:
         Output("mttf", "Mean time to failure", unit=TIME),
         Output("reliability", "Reliability over the mission", kind="share"),
         NOTE,
+        MISFIT,
     ],
     reading="It should fall as testing goes on. It predicts the field only as far as the tests resemble real use.",
     example=EXAMPLE | {"mission_time": 24},
@@ -253,4 +277,5 @@ def failure_rate(mission_time: float | None, **inputs: Any) -> Results:
         "mttf": 1 / now.intensity,
         "reliability": reliability,
         "note": now.note,
+        "misfit": now.misfit,
     }

@@ -86,6 +86,15 @@ MOST_ISSUES = 50
 
 def _rely_answer(results: Results) -> str:
     answer = f"This reliability takes {significant(results['value'])} times the nominal effort."
+    if (own := results.get("effort_ratio")) is not None:
+        answer = (
+            f"This reliability takes {significant(own)} times your nominal effort: "
+            f"{significant(results['effort'])} in all."
+        )
+        if significant(own) != significant(results["value"]):
+            answer += (
+                f" With the usual split between phases it would be {significant(results['value'])} times."
+            )
     if results["shortfalls"]:
         return f"{answer} Practice falls short of it in: {', '.join(results['shortfalls']).lower()}."
     return answer
@@ -121,7 +130,8 @@ def _rely_answer(results: Results) -> str:
         "The rating that practice supports is that of the weakest phase.",
     ],
     outputs=[
-        Output("value", "Overall effort multiplier"),
+        Output("value", "Effort multiplier with the usual split between phases"),
+        Output("effort_ratio", "Effort multiplier with your split", "If all four nominal efforts are given."),
         Output("effort", "Effort needed", "If all four nominal efforts are given."),
         Output("extra_effort", "Effort above nominal"),
         Output(
@@ -171,6 +181,7 @@ def required_reliability(rating: str, **phases: str | float | None) -> Results:
     if len(nominal) == len(PHASES):
         results["effort"] = sum(row["effort"] for row in rows)
         results["extra_effort"] = results["effort"] - sum(nominal)
+        results["effort_ratio"] = results["effort"] / sum(nominal) if sum(nominal) else None
     if practised:
         results["shortfalls"] = [title for title, reached in practised.items() if reached < rank]
     if len(practised) == len(PHASES):

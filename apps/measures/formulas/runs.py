@@ -4,6 +4,7 @@ import math
 from statistics import linear_regression
 
 from apps.calculators.declaring import (
+    MISFIT,
     Choice,
     Count,
     Number,
@@ -29,6 +30,7 @@ from apps.measures.formulas.common import (
     with_interval,
     yes_or_no,
 )
+from apps.measures.formulas.misfit import stages_misfit, steady_rate_misfit
 
 VERDICTS = {"met": "Requirement met", "not-met": "Requirement not met", "undecided": "Not yet decided"}
 
@@ -95,6 +97,8 @@ def run_reliability(
 
 def _growth_answer(results: Results) -> str:
     now, limit = percent(results["value"]), percent(results["limit"])
+    if results.get("misfit"):
+        return f"Nothing can be projected. In the last stage {percent(results['last_stage'])} passed."
     if results["growth"] <= 0:
         return f"Reliability is not growing from stage to stage. It stands at {now}."
     if results["limit"] > 1:
@@ -146,6 +150,8 @@ def _growth_chart(inputs: Row, results: Results) -> list[Chart]:
         Output("reinsertion_rate", "Reinsertion rate", kind="share"),
         Output("clean_growth", "Growth parameter without reinsertion"),
         Output("clean_goal_stage", "Stage that reaches the goal without reinsertion"),
+        Output("last_stage", "Passed in the last stage", kind="share"),
+        MISFIT,
     ],
     reading="A positive growth parameter means that corrections are working. If the limit is below your goal, more "
     "stages of the same kind will not reach it.",
@@ -175,8 +181,11 @@ def reliability_growth(
     shares = [passed / run for passed, run in zip(successes, tests, strict=True)]
     growth, limit = linear_regression([-1 / stage for stage in range(1, len(tests) + 1)], shares)
     growth = growth if abs(growth) > 1e-12 else 0.0  # equal shares leave only rounding
-    results = {
-        "value": _within_bounds(limit - growth / len(tests)),
+    fitted = [_within_bounds(limit - growth / stage) for stage in range(1, len(tests) + 1)]
+    results: Results = {
+        "value": fitted[-1],
+        "last_stage": shares[-1],
+        "misfit": stages_misfit(tests, successes, fitted),
         "limit": limit,
         "growth": growth,
         "next": _within_bounds(limit - growth / (len(tests) + 1)),
@@ -263,6 +272,7 @@ def _mttf_answer(results: Results) -> str:
             "The chance of a record this bad at the required MTTF.",
         ),
         Output("more_time", "Further time without failure to meet it", unit="time units"),
+        MISFIT,
     ],
     reading="It assumes a steady failure rate. While faults are being fixed, give it only the recent failures, or it "
     "will understate the present MTTF.",
@@ -296,6 +306,7 @@ def mean_time_to_failure(
     low = total / float(gammaincinv(shape, 1 - tail))
     high = total / float(gammaincinv(count, tail)) if count else math.inf
     results: Results = {"value": total / count if count else None, "low": low, "high": high}
+    results["misfit"] = steady_rate_misfit(gaps, quiet_time) if gaps else None
     if required is None:
         return results
     verdict = "met" if low >= required else "not-met" if high < required else "undecided"

@@ -12,6 +12,7 @@ from apps.measures import queries
 from apps.measures.catalogue import CATEGORIES, SLUGS, number_of
 from apps.measures.charts import trend_chart
 from apps.measures.filling import FILLERS, in_order
+from apps.measures.filling.failures import LazyLogs
 from apps.measures.forms import TrackingForm
 from apps.measures.models import TrackedMeasure
 from apps.measures.verdicts import release_verdict, trend_verdict
@@ -36,7 +37,8 @@ class OverviewView(ProjectPage):
             return context
         release = self.chosen(releases)
         shown = releases[: releases.index(release) + 1][-RELEASES_SIDE_BY_SIDE:]
-        columns = [queries.readings(column, tracked) for column in shown]
+        reader = LazyLogs(self.project)
+        columns = [queries.readings(column, tracked, reader) for column in shown]
         rows = [{"now": row[-1], "earlier": row[-2::-1]} for row in zip(*columns, strict=True)]
         return context | {
             "release": release,
@@ -60,10 +62,11 @@ class ExportView(ProjectView):
         tracked = list(queries.tracked_measures(self.project))
         headers = ["Release", "Measure", "Name", "Value", "Lower bound", "Upper bound", "Unit"]
         headers += ["Target: at least", "Target: at most", "Status", "Source", "Why not"]
+        reader = LazyLogs(self.project)
         rows = (
             _export_row(r)
             for release in in_order(self.project.releases.all())[-queries.TREND_RELEASES :]
-            for r in queries.readings(release, tracked)
+            for r in queries.readings(release, tracked, reader)
         )
         return table_download(
             f"{self.project.slug}-measures", file_format, [Export("Measures", headers, rows)]

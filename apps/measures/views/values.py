@@ -12,10 +12,10 @@ from apps.calculators.declaring.grids import Grid
 from apps.calculators.declaring.showing import show
 from apps.core.formatting import significant
 from apps.measures import queries, services
-from apps.measures.catalogue import BY_SEVERITY, SLUGS
+from apps.measures.catalogue import BY_COMPONENT, BY_SEVERITY, SLUGS
 from apps.measures.filling import Evidence
 from apps.measures.forms import RecordForm
-from apps.measures.models import Measurement, Severities
+from apps.measures.models import Measurement, Severities, narrowing_in_words
 from apps.measures.values import Value, known, present_value
 from apps.projects.models import Release
 from apps.projects.scoped_views import ProjectDeleteView, ProjectFormView, ProjectPage, ProjectView
@@ -30,7 +30,12 @@ class ValueMixin(ProjectView):
     def evidence(self) -> Evidence:
         release = self.get_object()
         release.project = self.project
-        return Evidence(release)
+        if not (asked := self.request.GET.get("component")):
+            return Evidence(release)
+        for component in self.project.components.all() if self.kwargs["measure"] in BY_COMPONENT else ():
+            if str(component.pk) == asked:
+                return Evidence(release, component)
+        raise Http404("There is no such measure.")
 
     @cached_property
     def value(self) -> Value:
@@ -43,9 +48,7 @@ class ValueMixin(ProjectView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         value = self.value
-        narrowed = (
-            "" if value.severities == Severities.ALL else f" ({Severities(value.severities).label.lower()})"
-        )
+        narrowed = narrowing_in_words(value.severities, value.component)
         title = f"{value.calculator.title}{narrowed}: release {value.release}"
         return super().get_context_data(**kwargs) | {
             "value": value,
@@ -60,7 +63,7 @@ class ValueView(ValueMixin, ProjectPage):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         value, calculator = self.value, _in_real_units(self.value)
         tracked = queries.tracked_measures(self.project).filter(
-            measure=value.measure, severities=value.severities
+            measure=value.measure, severities=value.severities, component=value.component
         )
         context = super().get_context_data(
             readings=[queries.Reading(row, value) for row in tracked],
@@ -128,6 +131,7 @@ class RecordView(ValueMixin, ProjectFormView):
             from_logs=form.unchanged,
             follow=form.cleaned_data.get("follow", False),
             severities=self.value.severities,
+            component=self.value.component,
             note=form.cleaned_data["note"],
         )
         messages.success(self.request, "The value is recorded.")
@@ -143,5 +147,5 @@ class MeasurementDeleteView(ProjectDeleteView):
 
     def get_object(self, queryset: Any = None) -> Any:
         row = super().get_object()
-        self.back = Value(row.release, row.measure, row.severities).url()
+        self.back = Value(row.release, row.measure, row.severities, component=row.component).url()
         return row

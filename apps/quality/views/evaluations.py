@@ -20,6 +20,7 @@ from apps.quality.measured import named_bindings
 from apps.quality.models import Binding, Evaluation, Scorecard
 from apps.quality.report import DISAGREEMENT_POINTS, Report
 from apps.quality.results import must_rate_first, result_for, result_of
+from apps.quality.scales import ANCHORS
 
 
 class EvaluationListView(ProjectPage):
@@ -218,7 +219,9 @@ class ScorecardView(OpenEvaluationView):
         return super().get_form_kwargs() | {"card": self.card}
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(card=self.card, title=f"Rate {self.evaluation}", **kwargs)
+        return super().get_context_data(
+            card=self.card, anchors=ANCHORS, title=f"Rate {self.evaluation}", **kwargs
+        )
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if "HX-Request" not in request.headers:
