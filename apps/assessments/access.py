@@ -4,6 +4,7 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db.models import Exists, OuterRef, Prefetch, QuerySet, Subquery
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from apps.accounts.models import User
@@ -26,13 +27,23 @@ def listed_assessments(user: User) -> QuerySet[Assessment]:
     return assessments_of(user).defer("framework_text", "final_result", "final_work_evidence")
 
 
-def open_assessment(user: User, pk: int, role: Role = Role.RESPONDENT) -> Assessment:
+def open_assessment(user: User, pk: int, role: Role = Role.SPONSOR) -> Assessment:
+    """`role` is the least that is needed, so the default admits everyone who takes part."""
     assessment = get_object_or_404(assessments_of(user), pk=pk)
+    if role == Role.RESPONDENT and not assessment.can_answer:
+        raise PermissionDenied("A sponsor reads the result, and neither gives nor reads answers.")
     if role == Role.TEAM and not assessment.on_team:
-        raise PermissionDenied("This is for the assessment's lead and team. You are a respondent.")
+        raise PermissionDenied(f"This is for the assessment's lead and team. You are a {assessment.role}.")
     if role == Role.LEAD and not assessment.can_lead:
         raise PermissionDenied(f"Only the assessment's lead, {assessment.lead}, may do this.")
     return assessment
+
+
+def open_respondent(assessment: Assessment, username: str) -> Participant:
+    for person in assessment.participants.all():
+        if person.role == Role.RESPONDENT and person.user.username == username:
+            return person
+    raise Http404
 
 
 def require_result(assessment: Assessment) -> None:

@@ -1,4 +1,4 @@
-"""Two simulated SW-CMM assessments: a finalised one from a year ago, and its successor, under way."""
+"""Simulated assessments: SW-CMM from a year ago, its successor under way, and a finalised one of testing."""
 
 import random
 from datetime import timedelta
@@ -10,7 +10,7 @@ from apps.actions.models import Action, Status
 from apps.assessments.frameworks.built_in import CMM, built_in
 from apps.assessments.models import Answer, Assessment, Choice, Finding, GoalRating
 from apps.assessments.rules import Rating
-from apps.assessments.services import improving, lifecycle
+from apps.assessments.services import assigning, improving, lifecycle
 from apps.projects.demo import Demo
 
 _NO_SUBCONTRACTS = "No software work is let to other companies. The card gateway is a bought product."
@@ -60,6 +60,20 @@ _COMMENTS = {
     ("manager", "PR-Q2"): (Choice.YES, "Preparation time is in the plan for each release."),
     ("developer", "IC-Q4"): (Choice.NO, "We settle dates in chat, and they get lost."),
 }
+# Goal: its rating and the weakness behind it. The other goals of TMMi's level 2 are fully achieved.
+_TESTING_WEAKNESSES = {
+    "2.1-G3": (Rating.LARGELY, "Escaped defects are reported for each release, but without a target."),
+    "2.2-G3": (Rating.PARTLY, "Test effort is whatever time remains before the release date."),
+    "2.5-G3": (Rating.NOT_ACHIEVED, "Teams overwrite each other's data in the one shared environment."),
+}
+_TESTING_STRENGTHS = {
+    "2.1": "One strategy sets the test levels for all ticketing products.",
+    "2.2": "Product risks are ranked with the business before each release.",
+    "2.3": "Exit criteria and open defects are reviewed every week.",
+    "2.4": "Every incident is triaged within two days, and every fix is retested.",
+    "2.5": "Environments are built from scripts and smoke-tested before use.",
+}
+_TESTING_ACTIONS = [("2.5", "Give each team its own restorable test database", "developer", 45)]
 
 
 def load(demo: Demo) -> None:
@@ -94,10 +108,32 @@ def load(demo: Demo) -> None:
         )
     _judge(second, _UNMET_NOW, _FINDINGS_NOW, unrated=("TM", "PC"))
     _plan(second, demo, _ACTIONS_NOW)
+    _assess_testing(demo, lifecycle.People(process_lead, team, respondents[1:], respondents[:1]), chance)
+
+
+def _assess_testing(demo: Demo, people: lifecycle.People, chance: random.Random) -> None:
+    assessment = _start(demo, "Test process assessment (simulated)", 2, people, framework="tmmi")
+    assigning.share_out(assessment, 2)
+    unmet = {goal: text for goal, (rating, text) in _TESTING_WEAKNESSES.items() if not rating.is_met}
+    _answer(assessment, list(people.respondents), unmet, chance)
+    for area in assessment.scope.areas:
+        assessment.findings.create(area=area.code, kind="strength", text=_TESTING_STRENGTHS[area.code])
+        for goal in area.goals:
+            rating, weakness = _TESTING_WEAKNESSES.get(goal.code, (Rating.FULLY, ""))
+            assessment.ratings.create(goal=goal.code, rating=rating, rated_by=people.lead)
+            if weakness:
+                assessment.findings.create(area=area.code, goal=goal.code, kind="weakness", text=weakness)
+    _plan(assessment, demo, _TESTING_ACTIONS)
+    lifecycle.finalise(assessment)
 
 
 def _start(
-    demo: Demo, name: str, target: int, people: lifecycle.People, previous: Assessment | None = None
+    demo: Demo,
+    name: str,
+    target: int,
+    people: lifecycle.People,
+    previous: Assessment | None = None,
+    framework: str = CMM,
 ) -> Assessment:
     assessment = Assessment(
         name=name,
@@ -106,11 +142,12 @@ def _start(
         target_level=target,
         previous=previous,
     )
-    return lifecycle.start(assessment, built_in(CMM), people, [demo.simulated], None)
+    return lifecycle.start(assessment, built_in(framework), people, [demo.simulated], None)
 
 
 def _answer(assessment: Assessment, people: list[User], unmet: dict[str, str], chance: random.Random) -> None:
     answers = []
+    assigned = {person: assessment.areas_of(person) for person in people}
     for area in assessment.scope.areas:
         troubled = area.code in ("TM", "PC") or any(goal.code in unmet for goal in area.goals)
         for question in area.questions:
@@ -127,6 +164,7 @@ def _answer(assessment: Assessment, people: list[User], unmet: dict[str, str], c
                     choice=Choice.DOES_NOT_APPLY if area.code == "SM" else choice,
                 )
                 for person, choice in zip(people, choices, strict=True)
+                if area in assigned[person]
             ]
     Answer.objects.bulk_create(answers)
 

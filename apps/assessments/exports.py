@@ -2,22 +2,26 @@
 
 from collections.abc import Iterator
 
+from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 
 from apps.accounts.models import User
 from apps.assessments import access, work
 from apps.assessments.comparison import compare
-from apps.assessments.models import Assessment
+from apps.assessments.models import Answer, Assessment
 from apps.assessments.results import Result, result_of
 from apps.assessments.services.improving import actions_of
 from apps.assessments.spread import Tally
-from apps.assessments.wording import label
+from apps.assessments.wording import label, ruled_out
 from apps.core.downloads import table_download
 from apps.core.tables.writing import Export
 
 
-def workbook(assessment: Assessment, user: User) -> HttpResponse:
+def workbook(assessment: Assessment, user: User, *, attributed: bool = False) -> HttpResponse:
+    """A workbook travels, so it says who gave each answer only when the team asks for that."""
     access.require_result(assessment)
+    if attributed and not assessment.on_team:
+        raise PermissionDenied("Only the lead and team may see who gave each answer.")
     result = result_of(assessment)
     sheets = [
         _summary(assessment, result, user),
@@ -28,8 +32,14 @@ def workbook(assessment: Assessment, user: User) -> HttpResponse:
         sheets.append(_clauses(result))
     if assessment.on_team:
         sheets += [_heat_map(assessment, result), _spread(assessment)]
-    sheets += [_answers(assessment, user), _work(assessment, user)]
-    return table_download(assessment.name, "xlsx", sheets)
+    if assessment.can_answer:
+        sheets.append(_answers(assessment, user, attributed))
+    sheets.append(_work(assessment, user))
+    if result["exclusions"]:
+        sheets.append(_exclusions(result))
+    if result["rating_checks"]:
+        sheets.append(_checks(result))
+    return table_download(f"{assessment.name}{' with names' if attributed else ''}", "xlsx", sheets)
 
 
 def _summary(assessment: Assessment, result: Result, user: User) -> Export:
@@ -44,7 +54,11 @@ def _summary(assessment: Assessment, result: Result, user: User) -> Export:
         ("Projects that you may open", ", ".join(map(str, access.open_projects(assessment, user)))),
         ("Framework", assessment.framework_name),
         ("Target level", result["target_level"]),
-        ("Level", result["level"]),
+        (
+            "Level",
+            result["summary"] if result["level"] is None and result["target_level"] else result["level"],
+        ),
+        ("Exclusions", f"{ruled_out(result['exclusions'])} {result['caveat']}".strip() or "None"),
         ("Lead", str(assessment.lead)),
         ("Team", ", ".join(map(str, assessment.team))),
         ("Respondents", result["respondents"]),
@@ -83,12 +97,24 @@ def _judgements(assessment: Assessment, result: Result, user: User) -> Iterator[
             for g in a["goals"]
         ],
     )
-    kinds = {"strengths": "Strength", "weaknesses": "Weakness"}
     yield Export(
         "Findings",
-        ["Area", "Kind", "Finding"],
-        [[area["code"], kind, text] for area in areas for key, kind in kinds.items() for text in area[key]],
+        ["Area", "Kind", "Finding", "Goal"],
+        [[a["code"], f["kind"].capitalize(), f["text"], f["goal"]] for a in areas for f in a["findings"]],
     )
+
+
+def _exclusions(result: Result) -> Export:
+    rows = [
+        [e["area"], e["name"], " ".join(e["goals"]), "Yes" if e["allowed"] else "No", " ".join(e["reasons"])]
+        for e in result["exclusions"]
+    ]
+    return Export("Exclusions", ["Code", "Area", "Goals", "The framework allows it", "Reason"], rows)
+
+
+def _checks(result: Result) -> Export:
+    rows = [[check["goal"], label(check["rating"]), check["text"]] for check in result["rating_checks"]]
+    return Export("Ratings to check", ["Goal", "Rating", "Why"], rows)
 
 
 def _actions(assessment: Assessment, user: User) -> Export:
@@ -138,19 +164,21 @@ def _spread(assessment: Assessment) -> Export:
     return Export("Spread", ["Code", "Question", "Goal", "Feature", *counts, "Disagreement"], rows)
 
 
-def _answers(assessment: Assessment, user: User) -> Export:
+def _answers(assessment: Assessment, user: User, attributed: bool) -> Export:
     questions = assessment.scope.questions
     order = {code: position for position, code in enumerate(questions)}
+
+    def cells(answer: Answer) -> list[str]:
+        said = [answer.get_choice_display(), answer.comment, answer.evidence]
+        if assessment.on_team and not attributed:
+            return ["", *said, "", ""]  # links and the names of files often name their owner
+        return [str(answer.user), *said, answer.link, ", ".join(map(str, answer.files.all()))]
+
+    # Sorted by what is shown, so that a row's place does not give its author away.
     answers = sorted(
-        access.readable_answers(assessment, user), key=lambda a: (order[a.question], a.user.username)
+        (order[a.question], a.question, cells(a)) for a in access.readable_answers(assessment, user)
     )
-    rows = [
-        [
-            *(a.question, questions[a.question].text, a.user, a.get_choice_display()),
-            *(a.comment, a.evidence, a.link, ", ".join(map(str, a.files.all()))),
-        ]
-        for a in answers
-    ]
+    rows = [[code, questions[code].text, *said] for _, code, said in answers]
     headers = ["Code", "Question", "Person", "Answer", "Comment", "Evidence", "Link", "Files"]
     return Export("Answers" if assessment.on_team else "Your answers", headers, rows)
 

@@ -23,6 +23,12 @@ def waiting_for_answers(request: HttpRequest, **slot: Any) -> dict[str, Any] | N
     waiting = [
         (assessment, left)
         for assessment in asking
-        if (left := sum((assessment.pk, code) not in answered for code in assessment.scope.questions))
+        if (
+            left := sum(
+                (assessment.pk, q.code) not in answered
+                for area in assessment.areas_of(user)
+                for q in area.questions
+            )
+        )
     ]
     return {"waiting": waiting} if waiting else None

@@ -9,11 +9,14 @@ from apps.actions.forms import ActionForm
 from apps.assessments import library
 from apps.assessments.access import open_projects
 from apps.assessments.frameworks.built_in import CMM
-from apps.assessments.frameworks.structure import Framework
-from apps.assessments.models import LONGEST_TEXT, RATING_LABELS, Answer, Assessment, Choice, Finding
+from apps.assessments.frameworks.structure import Area, Framework, Scale
+from apps.assessments.models import LONGEST_TEXT, RATING_LABELS, Answer, Assessment, Choice, Finding, Role
 from apps.assessments.services.improving import possible_owners
-from apps.assessments.services.lifecycle import People
+from apps.assessments.services.lifecycle import MOST_PEOPLE, People
+from apps.core.formatting import counted
 from apps.projects.models import Project
+
+SPONSORS_HELP = "They read the result, its report and the actions, drafts included, and see no answers."
 
 
 def _person(user: User) -> str:
@@ -42,6 +45,7 @@ class AssessmentForm(forms.ModelForm[Assessment]):
     )
     team = _tick_list(User, "They see all answers, record findings and rate the goals. They may answer too.")
     respondents = _tick_list(User, "They answer the questions, and see no answers but their own.")
+    sponsors = _tick_list(User, SPONSORS_HELP)
     field_order = ["name", "unit", "description", "framework", "target_level", "projects"]
 
     class Meta:
@@ -52,13 +56,13 @@ class AssessmentForm(forms.ModelForm[Assessment]):
         super().__init__(*args, **kwargs)
         fields: dict[str, Any] = self.fields
         fields["projects"].queryset = Project.objects.for_user(user)
-        for name in ("lead", "team", "respondents"):
+        for name in ("lead", "team", "respondents", "sponsors"):
             fields[name].queryset = candidates(self.instance)
             fields[name].label_from_instance = _person
         if self.instance.pk:
             self.framework = self.instance.framework
             self.initial.update(
-                {name: getattr(self.instance, name) for name in ("lead", "team", "respondents")}
+                {name: getattr(self.instance, name) for name in ("lead", "team", "respondents", "sponsors")}
             )
             self.initial["projects"] = list(open_projects(self.instance, user))
         else:
@@ -88,8 +92,44 @@ class AssessmentForm(forms.ModelForm[Assessment]):
     def people(self) -> People:
         chosen = self.cleaned_data
         return People(
-            chosen.get("lead", self.lead_by_default), list(chosen["team"]), list(chosen["respondents"])
+            chosen.get("lead", self.lead_by_default),
+            list(chosen["team"]),
+            list(chosen["respondents"]),
+            list(chosen["sponsors"]),
         )
+
+
+class SponsorsForm(forms.Form):
+    sponsors = _tick_list(User, SPONSORS_HELP)
+
+    def __init__(self, *args: Any, assessment: Assessment, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field: Any = self.fields["sponsors"]
+        others = assessment.participants.exclude(role=Role.SPONSOR).values("user")
+        field.queryset, field.label_from_instance = candidates(assessment).exclude(pk__in=others), _person
+        self.initial["sponsors"] = assessment.sponsors
+
+
+class AssignmentForm(forms.Form):
+    areas = forms.MultipleChoiceField(
+        required=False, widget=forms.CheckboxSelectMultiple, help_text="Tick none to ask about all of them."
+    )
+
+    def __init__(self, *args: Any, scope: Framework, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field: Any = self.fields["areas"]
+        field.label = f"{scope.area_noun.capitalize()}s"
+        field.choices = [(a.code, f"{a}: {counted(len(a.questions), 'question')}") for a in scope.areas]
+
+
+class ShareOutForm(forms.Form):
+    per_area = forms.IntegerField(
+        label="Respondents for each area",
+        min_value=1,
+        max_value=MOST_PEOPLE,
+        initial=2,
+        help_text="With two or more, disagreements show. This replaces the present assignments.",
+    )
 
 
 class ReassessmentForm(forms.Form):
@@ -136,7 +176,14 @@ class FindingForm(forms.ModelForm[Finding]):
 
     class Meta:
         model = Finding
-        fields = ["kind", "text"]
+        fields = ["kind", "goal", "text"]
+
+    def __init__(self, *args: Any, area: Area, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        goals = [(goal.code, f"{goal.code} {goal.text}") for goal in area.goals]
+        self.fields["goal"] = forms.ChoiceField(
+            label="Bears on", required=False, choices=[("", f"All of {area.name}"), *goals]
+        )
 
 
 class ImprovementForm(ActionForm):
@@ -158,3 +205,12 @@ class FrameworkForm(forms.Form):
     name = forms.CharField(max_length=100)
     description = forms.CharField(max_length=LONGEST_TEXT, required=False, widget=forms.Textarea)
     file = forms.FileField(help_text="A spreadsheet or CSV file of at most 2 MB and 1,000 rows.")
+    scale = forms.ChoiceField(
+        label="Rate goals as",
+        required=False,
+        choices=[
+            ("", "The table says, or else satisfied or not"),
+            (Scale.SATISFIED.value, "Satisfied or not"),
+            (Scale.ACHIEVED.value, "Fully, largely, partly or not achieved"),
+        ],
+    )

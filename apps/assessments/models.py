@@ -8,7 +8,7 @@ from django.urls import reverse
 from apps.accounts.models import User
 from apps.actions.models import Action
 from apps.assessments.frameworks.built_in import CMM
-from apps.assessments.frameworks.structure import Framework
+from apps.assessments.frameworks.structure import Area, Framework
 from apps.assessments.rules import Rating
 from apps.projects.models import Project
 
@@ -32,6 +32,7 @@ class CustomFramework(models.Model):
 
 
 class Role(models.TextChoices):
+    SPONSOR = "sponsor"
     RESPONDENT = "respondent"
     TEAM = "team"
     LEAD = "lead"
@@ -102,7 +103,11 @@ class Assessment(models.Model):
 
     @property
     def can_see_result(self) -> bool:
-        return self.on_team or self.is_final
+        return self.on_team or self.is_final or self.role == Role.SPONSOR
+
+    @property
+    def can_answer(self) -> bool:
+        return self.role != Role.SPONSOR
 
     def people(self, role: Role) -> list[User]:
         return [participant.user for participant in self.participants.all() if participant.role == role]
@@ -119,9 +124,18 @@ class Assessment(models.Model):
     def respondents(self) -> list[User]:
         return self.people(Role.RESPONDENT)
 
+    @property
+    def sponsors(self) -> list[User]:
+        return self.people(Role.SPONSOR)
+
+    def areas_of(self, user: User) -> list[Area]:
+        """The areas in scope that a participant is asked about."""
+        codes = next((person.areas for person in self.participants.all() if person.user_id == user.pk), None)
+        return [area for area in self.scope.areas if codes is None or area.code in codes]
+
     def counted_answers(self) -> "models.QuerySet[Answer]":
         """Someone who is taken off the assessment keeps their answers, which count again if they return."""
-        people = Participant.objects.filter(assessment=self).values("user")
+        people = Participant.objects.filter(assessment=self).exclude(role=Role.SPONSOR).values("user")
         return self.answers.filter(user__in=people, question__in=list(self.scope.questions))
 
 
@@ -129,6 +143,9 @@ class Participant(models.Model):
     assessment = models.ForeignKey(Assessment, models.CASCADE, related_name="participants")
     user = models.ForeignKey(User, models.PROTECT, related_name="+")
     role = models.CharField(max_length=10, choices=Role)
+    areas = models.JSONField(
+        null=True, help_text="The codes of those assigned to a respondent; null for all."
+    )
 
     class Meta:
         ordering = ["user__username"]
@@ -210,6 +227,10 @@ class EvidenceFile(models.Model):
 RATING_LABELS = {
     Rating.SATISFIED.value: "Satisfied",
     Rating.UNSATISFIED.value: "Not satisfied",
+    Rating.FULLY.value: "Fully achieved",
+    Rating.LARGELY.value: "Largely achieved",
+    Rating.PARTLY.value: "Partly achieved",
+    Rating.NOT_ACHIEVED.value: "Not achieved",
     Rating.NOT_APPLICABLE.value: "Not applicable",
     Rating.UNRATED.value: "Not rated",
 }
@@ -218,7 +239,7 @@ RATING_LABELS = {
 class GoalRating(models.Model):
     assessment = models.ForeignKey(Assessment, models.CASCADE, related_name="ratings")
     goal = models.CharField(max_length=30)
-    rating = models.CharField(max_length=15, choices=RATING_LABELS, default=Rating.UNRATED.value)
+    rating = models.CharField(max_length=20, choices=RATING_LABELS, default=Rating.UNRATED.value)
     reason = models.TextField(blank=True, max_length=LONGEST_TEXT)
     rated_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     updated_at = models.DateTimeField(auto_now=True)
@@ -244,6 +265,7 @@ class Finding(models.Model):
 
     assessment = models.ForeignKey(Assessment, models.CASCADE, related_name="findings")
     area = models.CharField(max_length=20)
+    goal = models.CharField(max_length=30, blank=True, default="", help_text="Empty for the area as a whole.")
     kind = models.CharField(max_length=10, choices=Kind)
     text = models.TextField(
         "finding",

@@ -1,30 +1,62 @@
 """An assessment's result, as the JSON that is served, shown, and stored when it is finalised."""
 
-from collections import defaultdict
 from typing import Any
 
 from apps.assessments import rules
+from apps.assessments.checks import Problem, rating_checks
 from apps.assessments.frameworks.built_in import ISO_9001, built_in
 from apps.assessments.frameworks.structure import Area, Framework
-from apps.assessments.models import Assessment, Finding
+from apps.assessments.models import Assessment, Finding, Role
 from apps.assessments.rules import Rating
 from apps.assessments.spread import Tally, heat_map, progress
-from apps.core.formatting import counted
+from apps.assessments.verdict import Status, exclusions, verdict
 
 FORMAT = 1
 NOTICE = "This is a self-assessment. It is not a certified appraisal, and confers no official rating or certificate."
+EARLIER_RULES = (
+    "It was finalised under earlier rules. Today it would not be determined, "
+    "because of what was ruled out or left unrated."
+)
 
 Result = dict[str, Any]
 
 
 def result_of(assessment: Assessment) -> Result:
-    """For an assessment from `access.open_assessment`. A respondent gets no sums of answers, since with few
-    respondents a sum gives the others' answers away."""
-    result: Result = assessment.final_result or draw_up(assessment)
+    """For an assessment from `access.open_assessment`. Only the team gets sums of answers, since with few
+    respondents a sum gives their answers away."""
+    result = stored_result(assessment) if assessment.final_result else draw_up(assessment)
     if assessment.on_team:
         return result
     clauses = result["iso_9001"] and [clause | {"answers": None} for clause in result["iso_9001"]]
-    return result | {"heat_map": None, "iso_9001": clauses}
+    hidden = [
+        "heat_map",
+        "rating_checks",
+        *([] if assessment.role == Role.SPONSOR else ["contradicted_ratings"]),
+    ]
+    return result | dict.fromkeys(hidden) | {"iso_9001": clauses}
+
+
+def stored_result(assessment: Assessment) -> Result:
+    """A finalised result as it was stored. One from before exclusions were listed gains what follows from it."""
+    stored: Result = assessment.final_result or {}
+    if "exclusions" in stored:
+        return stored
+    goals = {goal["code"]: Rating(goal["rating"]) for area in stored["areas"] for goal in area["goals"]}
+    today = verdict(assessment, goals)
+    outdated = stored["level"] != today["level"] or (stored["target_met"] and not today["target_met"])
+    return stored | {
+        "status": Status.DETERMINED.value if outdated else today["status"],
+        "level_at_least": today["level_at_least"],
+        "caveat": EARLIER_RULES if outdated else "",
+        "exclusions": exclusions(assessment.scope, stored["areas"]),
+        **dict.fromkeys(("rating_checks", "contradicted_ratings", "ratings_without_finding")),
+        "areas": [area | {"findings": _area_wide_findings(area)} for area in stored["areas"]],
+    }
+
+
+def _area_wide_findings(area: Result) -> list[Result]:
+    kinds = {"strength": area["strengths"], "weakness": area["weaknesses"]}
+    return [{"goal": "", "kind": kind, "text": text} for kind, texts in kinds.items() for text in texts]
 
 
 def goal_ratings(assessment: Assessment) -> dict[str, Rating]:
@@ -35,73 +67,37 @@ def goal_ratings(assessment: Assessment) -> dict[str, Rating]:
 def draw_up(assessment: Assessment) -> Result:
     scope, goals, tally = assessment.scope, goal_ratings(assessment), Tally(assessment)
     areas = rules.area_ratings(scope, goals)
-    people = progress(assessment)
+    people = [person for person in progress(assessment) if person.questions]
+    findings = list(assessment.findings.all())
+    rated_areas = _areas(assessment, areas, goals, findings)
+    checks = rating_checks(scope, goals, tally, findings)
+    problems = [check["problem"] for check in checks]
     return {
         "format": FORMAT,
         "notice": NOTICE,
-        **_verdict(assessment, areas, begun=bool(set(goals.values()) - {Rating.UNRATED})),
+        **verdict(assessment, goals),
+        "caveat": "",
+        "exclusions": exclusions(scope, rated_areas),
+        "rating_checks": checks,
+        "contradicted_ratings": problems.count(Problem.CONTRADICTS_ANSWERS),
+        "ratings_without_finding": problems.count(Problem.NO_FINDING),
         "respondents": len(people),
         "respondents_finished": sum(person.finished for person in people),
-        "areas": _areas(assessment, areas, goals),
+        "areas": rated_areas,
         "heat_map": heat_map(scope, tally),
         "iso_9001_edition": _edition(built_in(ISO_9001)) if assessment.has_iso_view else None,
         "iso_9001": _clauses(scope, areas, tally) if assessment.has_iso_view else None,
     }
 
 
-def _verdict(assessment: Assessment, areas: dict[str, Rating], *, begun: bool) -> Result:
-    framework, target = assessment.framework, assessment.target_level
-    blocking = rules.blocking_areas(framework, areas)
-    level = rules.maturity_level(framework, areas) if begun else None
-    next_level = blocking[0].level if blocking else None
-    in_scope = [area for area in blocking if area.code in areas]
-    if not begun:
-        summary, headline = "Not rated", "No goal is rated yet, so there is no result."
-    elif level is None:
-        applicable = [rating for rating in areas.values() if rating is not Rating.NOT_APPLICABLE]
-        total = counted(len(applicable), f"applicable {framework.area_noun}")
-        summary = f"{applicable.count(Rating.SATISFIED)} of {total} satisfied"
-        headline = f"{assessment.unit} has {summary}."
-    else:
-        summary = f"Level {level}"
-        if not in_scope:
-            standing = ", which meets its target"
-        elif any(areas[area.code] is Rating.UNSATISFIED for area in in_scope):
-            standing = f", short of its target of level {target}"
-        else:
-            standing = f" so far, since level {next_level} is not fully rated"
-        headline = f"{assessment.unit} is at {framework.level(level)}{standing}."
-    return {
-        "summary": summary,
-        "headline": headline,
-        "next_step": _next_step(framework, next_level, [areas[area.code] for area in in_scope]),
-        "level": level,
-        "target_level": target,
-        "target_met": not in_scope if begun else None,
-        "next_level": next_level,
-        "gaps": [area.code for area in blocking],
-    }
-
-
-def _next_step(framework: Framework, next_level: int | None, blocking: list[Rating]) -> str:
-    level = framework.level(next_level)
-    if not blocking:
-        return (
-            f"The areas of {level} were outside this assessment." if level else "Nothing stands in the way."
-        )
-    parts = [
-        f"{counted(count, framework.area_noun)} {'is' if count == 1 else 'are'} {state}"
-        for rating, state in ((Rating.UNSATISFIED, "not satisfied"), (Rating.UNRATED, "not rated"))
-        if (count := blocking.count(rating))
-    ]
-    return f"{f'At {level}, ' if level else ''}{' and '.join(parts)}."
-
-
-def _areas(assessment: Assessment, areas: dict[str, Rating], goals: dict[str, Rating]) -> list[Result]:
+def _areas(
+    assessment: Assessment, areas: dict[str, Rating], goals: dict[str, Rating], findings: list[Finding]
+) -> list[Result]:
     reasons = dict(assessment.ratings.values_list("goal", "reason"))
-    findings: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
-    for finding in assessment.findings.all():
-        findings[finding.area, finding.kind].append(finding.text)
+
+    def texts(area: Area, kind: Finding.Kind) -> list[str]:
+        return [finding.text for finding in findings if (finding.area, finding.kind) == (area.code, kind)]
+
     return [
         {
             "code": area.code,
@@ -117,8 +113,11 @@ def _areas(assessment: Assessment, areas: dict[str, Rating], goals: dict[str, Ra
                 }
                 for goal in area.goals
             ],
-            "strengths": findings[area.code, Finding.Kind.STRENGTH],
-            "weaknesses": findings[area.code, Finding.Kind.WEAKNESS],
+            "strengths": texts(area, Finding.Kind.STRENGTH),
+            "weaknesses": texts(area, Finding.Kind.WEAKNESS),
+            "findings": [
+                {"goal": f.goal, "kind": f.kind, "text": f.text} for f in findings if f.area == area.code
+            ],
         }
         for area in assessment.scope.areas
     ]

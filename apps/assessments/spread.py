@@ -9,7 +9,7 @@ from django.db.models import Count
 
 from apps.accounts.models import User
 from apps.assessments.frameworks.structure import Area, Framework, Question
-from apps.assessments.models import Assessment, Choice, Role
+from apps.assessments.models import Assessment, Choice, Participant, Role
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,7 @@ class Progress:
     role: str
     answered: int
     questions: int
+    areas: list[Area]
 
     @property
     def finished(self) -> bool:
@@ -84,19 +85,29 @@ class Progress:
 
 
 def progress(assessment: Assessment) -> list[Progress]:
-    """Of every respondent, and of those on the team who have chosen to answer."""
-    given = assessment.counted_answers().exclude(choice="").order_by()
-    answered = dict(given.values_list("user").annotate(count=Count("id")))
-    asked = len(assessment.scope.questions)
-    return [
-        Progress(person.user, person.role, answered.get(person.user_id, 0), asked)
-        for person in assessment.participants.all()
-        if person.role == Role.RESPONDENT or person.user_id in answered
-    ]
+    """Of every respondent, and of those on the team who have chosen to answer, in the areas asked of them."""
+    answered: defaultdict[int, set[str]] = defaultdict(set)
+    for user, question in assessment.counted_answers().exclude(choice="").values_list("user", "question"):
+        answered[user].add(question)
+
+    def of(person: Participant) -> Progress:
+        areas = assessment.areas_of(person.user)
+        asked = {question.code for area in areas for question in area.questions}
+        return Progress(person.user, person.role, len(asked & answered[person.user_id]), len(asked), areas)
+
+    people = assessment.participants.all()
+    return [of(person) for person in people if person.role == Role.RESPONDENT or person.user_id in answered]
+
+
+def unassigned_areas(assessment: Assessment) -> list[Area]:
+    """Those that no respondent who can sign in is asked about."""
+    respondents = [user for user in assessment.respondents if user.is_active]
+    asked = {area.code for user in respondents for area in assessment.areas_of(user)}
+    return [area for area in assessment.scope.areas if area.code not in asked] if respondents else []
 
 
 def own_progress(assessment: Assessment, user: User) -> list[tuple[Area, int]]:
-    """Each area, with how many of its questions the user has answered."""
+    """Each area that is asked of the user, with how many of its questions they have answered."""
     own = assessment.answers.filter(user=user).exclude(choice="")
     answered = Counter(own.values_list("question", flat=True))
-    return [(area, sum(answered[q.code] for q in area.questions)) for area in assessment.scope.areas]
+    return [(area, sum(answered[q.code] for q in area.questions)) for area in assessment.areas_of(user)]

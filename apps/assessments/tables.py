@@ -1,7 +1,10 @@
 import django_tables2 as tables
+from django.utils.html import format_html
 
 from apps.actions.tables import ActionTable
 from apps.assessments.models import Assessment
+from apps.assessments.results import stored_result
+from apps.assessments.wording import ruled_out
 from apps.core.listing import Table
 
 
@@ -15,6 +18,11 @@ class AssessmentTable(Table):
 
     def render_role(self, record: Assessment) -> str:
         return str(record.role).capitalize()
+
+    def render_final_summary(self, value: str, record: Assessment) -> str:
+        result = stored_result(record)
+        small = '<small class="d-block text-body-secondary">{} {}</small>'
+        return format_html("{}" + small, value, ruled_out(result["exclusions"]), result["caveat"])
 
 
 class ImprovementTable(ActionTable):

@@ -4,7 +4,7 @@ from rest_framework.routers import SimpleRouter
 from apps.assessments.api import parts
 from apps.assessments.api.assessments import AssessmentViewSet
 from apps.assessments.api.frameworks import FrameworkViewSet
-from apps.assessments.views import answering, consolidating, frameworks, lifecycle, results
+from apps.assessments.views import answering, consolidating, frameworks, lifecycle, people, results
 
 app_name = "assessments"
 in_area = [
@@ -20,6 +20,9 @@ in_assessment: list[URLPattern | URLResolver] = [
     path("delete/", lifecycle.DeleteView.as_view(), name="delete"),
     path("finalise/", lifecycle.FinaliseView.as_view(), name="finalise"),
     path("reassess/", lifecycle.ReassessView.as_view(), name="reassess"),
+    path("sponsors/", people.SponsorsView.as_view(), name="sponsors"),
+    path("assignments/", people.AssignmentsView.as_view(), name="assignments"),
+    path("assignments/<respondent>/", people.AssignmentView.as_view(), name="assignment"),
     path("questionnaire/", answering.QuestionnaireView.as_view(), name="questionnaire"),
     path("questionnaire/<area>/", answering.QuestionsView.as_view(), name="questions"),
     path("answers/<question>/", answering.AnswerView.as_view(), name="answer"),
@@ -56,6 +59,7 @@ router.register("frameworks", FrameworkViewSet, "framework")
 router.register("assessments", AssessmentViewSet)
 for prefix, viewset in {
     "answers": parts.AnswerViewSet,
+    "assignments": parts.AssignmentViewSet,
     "files": parts.EvidenceFileViewSet,
     "ratings": parts.RatingViewSet,
     "findings": parts.FindingViewSet,

@@ -1,9 +1,14 @@
 """The words and the tone in which each rating, state and change is shown."""
 
+from typing import Any
+
 from apps.assessments.models import RATING_LABELS
 from apps.assessments.rules import ClauseState, Rating
 
-_TONES = {Rating.SATISFIED: "good", Rating.UNSATISFIED: "bad", Rating.NOT_APPLICABLE: "neutral"}
+_TONES = {
+    **{rating: "good" if rating.is_met else "bad" for rating in Rating if rating.is_judged},
+    Rating.NOT_APPLICABLE: "neutral",
+}
 _WORDING: dict[str | None, tuple[str, str]] = {
     **{rating: (_TONES.get(rating, "unknown"), RATING_LABELS[rating]) for rating in Rating},
     ClauseState.SUPPORTED: ("good", "Supported"),
@@ -25,3 +30,9 @@ def tone(value: str | None) -> str:
 
 def label(value: str | None) -> str:
     return _WORDING[value][1]
+
+
+def ruled_out(exclusions: list[dict[str, Any]]) -> str:
+    """The short form that stands beside a level where there is no room for names and reasons."""
+    codes = [code for e in exclusions for code in ([e["area"]] if e["whole_area"] else e["goals"])]
+    return f"Ruled out: {', '.join(codes)}." if codes else ""

@@ -5,7 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from apps.accounts.models import User
 from apps.assessments.access import open_assessment
 from apps.assessments.library import open_framework
-from apps.assessments.models import Assessment
+from apps.assessments.models import Assessment, Finding
 from apps.assessments.services import answering, lifecycle, rating
 
 LEVEL_2 = ("RM", "PP", "PT", "SM", "QA", "CM")
@@ -39,6 +39,9 @@ class Panel:
             area = self.assessment.scope.area(code)
             for goal in [goal.code for goal in area.goals] if area else [code]:
                 rating.rate_goal(self.assessment, goal, verdict, reason, self.lead)
+
+    def find(self, area, kind, goal="", text="Seen in the records"):
+        rating.save_finding(self.assessment, Finding(area=area, goal=goal, kind=kind, text=text))
 
     def finalise(self):
         lifecycle.finalise(self.assessment)

@@ -10,6 +10,7 @@ URL_VALUES = {
     "finding": lambda cast: Finding.objects.first().pk,
     "framework": "sw-cmm",
     "area": "PR",
+    "respondent": "bob",
     "goal": "PR-G1",
     "question": "PR-Q1",
 }

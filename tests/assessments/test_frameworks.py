@@ -7,10 +7,11 @@ import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from apps.assessments.frameworks.built_in import built_in
+from apps.assessments.frameworks.built_in import SLUGS, built_in
 from apps.assessments.frameworks.spreadsheet import read_framework
 from apps.assessments.frameworks.structure import Framework
 from apps.assessments.models import CustomFramework
+from apps.assessments.work.declaring import SOURCES
 from apps.core.errors import InputError
 from tests.assessments.factories import make_panel
 
@@ -31,7 +32,12 @@ TABLE = """Level,Area code,Area,Goal,Question,Feature
 
 
 def read(table):
-    return read_framework(table if isinstance(table, bytes) else table.encode(), "own", "Own")
+    return read_framework(
+        table if isinstance(table, bytes) else table.encode(),
+        "own",
+        "Own",
+        sources=[source.slug for source in SOURCES],
+    )
 
 
 def upload(client, table=TABLE, name="House rules"):
@@ -76,8 +82,92 @@ def test_questions_cover_every_goal_and_common_feature_of_every_area(framework):
         assert {q.feature for q in area.questions} == expected, area.code
 
 
+# The number of specific goals of each process area, by level, and of subclauses in each clause.
+CMMI_GOALS = {
+    2: {"REQM": 1, "PP": 3, "PMC": 2, "SAM": 2, "MA": 2, "PPQA": 2, "CM": 3},
+    3: {
+        "RD": 3,
+        "TS": 3,
+        "PI": 3,
+        "VER": 3,
+        "VAL": 2,
+        "OPF": 3,
+        "OPD": 1,
+        "OT": 2,
+        "IPM": 2,
+        "RSKM": 3,
+        "DAR": 1,
+    },
+    4: {"OPP": 1, "QPM": 2},
+    5: {"OPM": 3, "CAR": 2},
+}
+TMMI_GOALS = {
+    level: {f"{level}.{number}": count for number, count in enumerate(counts, 1)}
+    for level, counts in {2: (3, 5, 3, 4, 3), 3: (5, 2, 3, 5, 2), 4: (2, 2, 3), 5: (2, 2, 4)}.items()
+}
+SUBCLAUSES = {4: 4, 5: 3, 6: 3, 7: 5, 8: 7, 9: 3, 10: 3}
+
+
+@pytest.mark.parametrize(
+    ("slug", "goals", "scale", "excludable"),
+    [("cmmi-dev", CMMI_GOALS, "satisfied", ["SAM"]), ("tmmi", TMMI_GOALS, "achieved", ["2.5", "3.4"])],
+)
+def test_the_api_serves_cmmi_and_tmmi_with_their_published_structure(
+    cast, api, slug, goals, scale, excludable
+):
+    served = api(cast.viewer).get(f"/api/v1/frameworks/{slug}/").json()
+    assert [(a["level"], a["code"], len(a["goals"])) for a in served["areas"]] == [
+        (level, code, count) for level, areas in goals.items() for code, count in areas.items()
+    ]
+    assert (served["scale"], [a["code"] for a in served["areas"] if a["excludable_goals"]]) == (
+        scale,
+        excludable,
+    )
+
+
+def test_the_api_serves_clauses_4_to_10_of_2015_and_names_the_revision(cast, api):
+    served = api(cast.viewer).get("/api/v1/frameworks/iso-9001-2015/").json()
+    assert [area["code"] for area in served["areas"]] == [
+        f"{clause}.{n}" for clause, count in SUBCLAUSES.items() for n in range(1, count + 1)
+    ]
+    assert "2026 revision" in served["edition"] and served["levels"] == []
+
+
+@pytest.mark.parametrize("slug", SLUGS[2:])
+def test_each_newer_framework_asks_about_every_goal_and_can_be_assessed_against(cast, as_user, slug):
+    framework = built_in(slug)
+    for area in framework.areas:
+        assert {q.goal for q in area.questions} - {None} == {goal.code for goal in area.goals}, area.code
+        assert {q.feature for q in area.questions} == ({f.code for f in framework.features} or {None})
+        assert set(area.evidence) <= {source.slug for source in SOURCES}
+    panel, browser = (
+        make_panel(cast, slug, target_level=5 if framework.levels else None),
+        as_user(cast.manager),
+    )
+    last = framework.areas[-1].code
+    assert "Causal analyses in" in browser.get(panel.page(f"consolidation/{last}/")).text
+    panel.rate(
+        *(area.code for area in framework.areas), verdict="fully-achieved" if slug == "tmmi" else "satisfied"
+    )
+    panel.finalise()
+    assert "Nothing stands in the way" in browser.get(panel.page("report/")).text
+
+
+def test_a_framework_loaded_under_a_slug_that_is_now_built_in_keeps_it(cast, api):
+    text = read(TABLE).to_json() | {"slug": "tmmi"}
+    CustomFramework.objects.create(slug="tmmi", name="Own", text=text, owner=cast.member)
+    client = api(cast.viewer)
+    names = {entry["slug"]: entry["name"] for entry in client.get("/api/v1/frameworks/").json()["results"]}
+    assert (names["tmmi"], names["tmmi-built-in"]) == ("Own", "TMMi, release 1")
+    assert [
+        len(client.get(f"/api/v1/frameworks/{s}/").json()["areas"]) for s in ("tmmi", "tmmi-built-in")
+    ] == [2, 16]
+
+
 def test_no_question_is_another_with_a_few_words_changed():
-    questions = [re.findall(r"\w+", q.text.lower()) for f in (CMM, ISO) for q in f.questions.values()]
+    questions = [
+        re.findall(r"\w+", q.text.lower()) for f in map(built_in, SLUGS) for q in f.questions.values()
+    ]
     sharing = ((a, b) for a, b in combinations(questions, 2) if len(set(a) & set(b)) > 4)
     assert [(a, b) for a, b in sharing if SequenceMatcher(None, a, b).ratio() > 0.6] == []
 
@@ -144,6 +234,10 @@ def test_a_workbook_with_merged_cells_needs_only_three_columns():
         ("Code,Area,Goal,Question\na/b,A,G,Q", "only Latin letters"),
         ("Code,Area,Goal,Question\nX,,G,Q", "the area X has no name"),
         ("Area,Goal,Question,CMM areas\nA,G,Q,PR ZZ", '"ZZ" is not the code of a SW-CMM area'),
+        ("Area,Goal,Question,May be ruled out\nA,G,Q,maybe", '"maybe" is none of area, goal'),
+        ("Area,Goal,Question,Evidence sources\nA,G,Q,rumours", '"rumours" is none of inspections'),
+        ("Area,Goal,Question,Rating scale\nA,G,Q,stars", "neither satisfied nor achieved"),
+        ("Area,Goal,Question,Rating scale\nA,G,Q,achieved\nB,G,Q,satisfied", "has one scale"),
         ("Area,Goal,Question\nA,G," + "q" * 1001, "longer than 1,000 characters"),
         ("Area,Goal,Question\n" + "A,G,Q\n" * 51, "Row 52, column Area: an area may have 20 goals and 50"),
         ("Area,Goal,Question\n" + "".join(f"A{n},G,Q\n" for n in range(101)), "100 areas at most"),
@@ -166,19 +260,20 @@ def test_the_template_loads_as_it_is(cast, as_user):
 
 def test_a_downloaded_framework_loads_with_the_same_content(cast, as_user):
     def content(framework):
+        features = {feature.code: feature.name for feature in framework.features}
         return [
             (
                 a.code,
                 a.name,
                 a.level,
                 a.goals,
-                a.cmm_areas,
-                {(q.text, q.goal, q.feature) for q in a.questions},
+                (a.cmm_areas, a.evidence, a.excludable_goals, framework.scale),
+                {(q.text, q.goal, features.get(q.feature)) for q in a.questions},
             )
             for a in framework.areas
         ]
 
-    for framework in (CMM, ISO):
+    for framework in map(built_in, SLUGS):
         workbook = as_user(cast.viewer).get(f"/assessments/frameworks/{framework.slug}/download/").content
         assert content(read(workbook)) == content(framework)
 
@@ -190,7 +285,14 @@ def test_a_loaded_framework_is_for_everyone_and_only_its_owner_or_an_administrat
     }
     assert "No column" in upload(api(cast.member), "a,b\n1,2", "Other").json()["file"][0]
     listed = api(cast.outsider).get("/api/v1/frameworks/").json()["results"]
-    assert [entry["slug"] for entry in listed] == ["sw-cmm", "iso-9001", "house-rules"]
+    assert [entry["slug"] for entry in listed] == [
+        "sw-cmm",
+        "iso-9001",
+        "cmmi-dev",
+        "tmmi",
+        "iso-9001-2015",
+        "house-rules",
+    ]
     assert api(cast.outsider).delete("/api/v1/frameworks/house-rules/").status_code == 403
     assert api(cast.administrator).delete("/api/v1/frameworks/sw-cmm/").status_code == 403
     assert api(cast.administrator).delete("/api/v1/frameworks/house-rules/").status_code == 204
@@ -208,6 +310,6 @@ def test_an_assessment_outlives_its_framework_whose_text_stays_text(cast, api, a
     for path in ("questionnaire/CR/", "consolidation/", "consolidation/CR/", "result/", "report/"):
         text = browser.get(panel.page(path)).text
         assert "&lt;u&gt;Review" in text and "<u>" not in text, path
-    assert "Avionics is at level 2 so far" in text
+    assert "not determined. It is at least level 2." in text
     assert browser.get(panel.page("iso-9001/")).status_code == 404
     assert list(panel.reassessed().assessment.scope.goals) == ["CR-G1", "IR-G1"]

@@ -96,6 +96,7 @@ def reword(monkeypatch):
 
 def test_finalising_freezes_the_result_and_the_frameworks_text(panel, api, as_user, reword):
     panel.rate(*LEVEL_2)
+    panel.rate("TP-G1", verdict="not-satisfied")
     final = api(panel.lead).post(panel.api("finalise/")).json()
     assert (final["final"], final["level"], final["format"]) == (True, 2, 1)
     reword()

@@ -1,7 +1,6 @@
 import io
 
 import openpyxl
-import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -10,11 +9,6 @@ from apps.actions.models import Action
 from apps.assessments.models import Finding, GoalRating, Participant
 from apps.assessments.services import improving, rating
 from tests.assessments.factories import LEVEL_2, make_panel
-
-
-@pytest.fixture
-def result(api):
-    return lambda panel, user=None: api(user or panel.lead).get(panel.api("result/")).json()
 
 
 def test_answers_alone_make_no_level(panel, result, as_user):
@@ -60,12 +54,9 @@ def test_not_applicable_needs_a_reason_wherever_it_is_entered(panel, api, as_use
     assert not GoalRating.objects.exists()
 
     panel.rate("RM", "PP", "PT", "QA", "CM")
-    assert (
-        result(panel)["headline"]
-        == "Avionics is at level 1 (Initial) so far, since level 2 is not fully rated."
-    )
+    assert result(panel)["headline"] == "The level of Avionics is not determined."
     browser.post(panel.page("consolidation/SM/not-applicable/"), {"reason": "All work is in-house"})
-    assert result(panel)["level"] == 2
+    assert result(panel)["level_at_least"] == 2
     report = browser.get(panel.page("report/")).text
     assert "Not applicable: Software Subcontract Management" in report and "All work is in-house" in report
 
@@ -120,7 +111,7 @@ def test_an_iso_9001_assessment_counts_clauses(cast, result, as_user):
     panel.rate("4.18", verdict="not-satisfied")
     panel.rate("4.19", verdict="not-applicable", reason="No support contracts")
     drawn = result(panel)
-    assert drawn["headline"] == "Avionics has 17 of 19 applicable clauses satisfied."
+    assert drawn["headline"] == "Avionics has 17 of 19 applicable clauses satisfied, 1 not determined."
     assert (drawn["level"], drawn["gaps"], drawn["iso_9001"]) == (None, ["4.18", "4.20"], None)
     for path in (
         "",
@@ -166,6 +157,7 @@ def test_the_comparison_shows_change_only_where_both_judged_and_only_to_those_wh
 def test_the_workbook_holds_the_result_with_text_as_text(panel, as_user):
     panel.answer(panel.ann, "RM-Q1", "no", comment="=1+1")
     panel.rate(*LEVEL_2)
+    panel.rate("TP-G1", verdict="not-satisfied")
     browser = as_user(panel.teammate)
     action = {"area": "TP", "title": "Plan training", "owner": panel.bob.pk, "due_on": "2031-03-01"}
     assert browser.post(panel.page("actions/new/"), action).status_code == 302
@@ -182,7 +174,16 @@ def test_the_workbook_holds_the_result_with_text_as_text(panel, as_user):
 
 def test_query_counts_do_not_grow_with_the_rows(cast, panel, as_user):
     browser = as_user(panel.lead)
-    pages = ("", "questionnaire/RM/", "consolidation/", "consolidation/RM/", "actions/", "report/", "export/")
+    pages = (
+        "",
+        "questionnaire/RM/",
+        "consolidation/",
+        "consolidation/RM/",
+        "actions/",
+        "report/",
+        "export/",
+        "assignments/",
+    )
     urls = [*map(panel.page, pages), *map(panel.api, ("answers/", "ratings/", "actions/", "progress/"))]
 
     def grow(number):

@@ -22,7 +22,14 @@ RESPONDENT_READS = {
     *(f"assessments:{name}" for name in ("assessment", "questionnaire", "questions", "actions")),
     *(
         f"api:assessment-{name}"
-        for name in ("detail", "framework", "work-evidence", "answers-list", "actions-list")
+        for name in (
+            "detail",
+            "framework",
+            "work-evidence",
+            "answers-list",
+            "actions-list",
+            "assignments-list",
+        )
     ),
 }
 RESULTS = {
@@ -39,7 +46,8 @@ RESPONDENT_WRITES = {
 }
 LEAD_ONLY = {
     *("assessments:edit", "assessments:delete", "assessments:finalise"),
-    *("api:assessment-detail", "api:assessment-finalise"),
+    *("assessments:sponsors", "assessments:assignments", "assessments:assignment"),
+    *("api:assessment-detail", "api:assessment-finalise", "api:assessment-assignments-detail"),
 }
 
 
@@ -55,7 +63,7 @@ def addresses(panel, evidence):
     rating.save_finding(panel.assessment, finding)
     panel.rate("RM")
     values = {"assessment": panel.assessment.pk, "evidence_file": evidence.pk, "finding": finding.pk}
-    values |= {"area": "PR", "goal": "PR-G1", "question": "PR-Q1"}
+    values |= {"area": "PR", "goal": "PR-G1", "question": "PR-Q1", "respondent": "bob"}
     return {
         route.name: reverse(route.name, kwargs={n: values[n] for n in route.arguments})
         for route in OWN_ROUTES
@@ -104,6 +112,33 @@ def test_a_respondent_reads_the_questionnaire_and_once_it_is_final_the_result(pa
     assert admitted(client, addresses, WRITES) == RESPONDENT_WRITES
     panel.finalise()
     assert admitted(client, addresses, ["get"]) == RESPONDENT_READS | RESULTS
+
+
+@pytest.mark.parametrize("final", [False, True])
+def test_a_sponsor_reads_the_result_and_no_answer_and_writes_nothing(
+    cast, panel, addresses, as_user, api, final
+):
+    action = Action(title="Train moderators")
+    improving.add_action(panel.assessment, "PR", action, None)
+    if final:
+        panel.finalise()
+    assert api(panel.lead).patch(panel.api(), {"sponsors": ["outsider"]}).json()["sponsors"] == ["outsider"]
+    client = as_user(cast.outsider)
+    assert admitted(client, addresses, ["get"]) == RESULTS | {
+        *("assessments:assessment", "assessments:actions"),
+        *(f"api:assessment-{name}" for name in ("detail", "framework", "work-evidence", "actions-list")),
+    }
+    assert admitted(client, addresses, WRITES) == set()
+    assert not any(
+        word in readable(client.get(url)) for url in addresses.values() for word in (ANNS_WORDS, "Apollo")
+    )
+    result = api(cast.outsider).get(panel.api("result/")).json()
+    assert (result["heat_map"], result["rating_checks"], result["respondents"]) == (None, None, 2)
+    url = f"/api/v1/actions/{action.pk}/"
+    assert (
+        api(cast.outsider).get(url).status_code,
+        api(cast.outsider).patch(url, {"title": "X"}).status_code,
+    ) == (200, 403)
 
 
 def test_a_respondent_never_sees_anothers_answer(panel, addresses, as_user):

@@ -15,14 +15,22 @@ AREAS_AT = {2: "RM PP PT SM QA CM", 3: "PF PD TP IM PE IC PR", 4: "QP QM", 5: "D
 LEVEL_OF = {code: level for level, codes in AREAS_AT.items() for code in codes.split()}
 
 # Uniformly random ratings would nearly always give level 1, so a few goals are changed from all satisfied.
-ratings = st.dictionaries(st.sampled_from(GOALS), st.sampled_from(Rating), max_size=6).map(
+ratings = st.dictionaries(st.sampled_from(GOALS), st.sampled_from([YES, NO, NA, UNRATED]), max_size=6).map(
     lambda changes: dict.fromkeys(GOALS, YES) | changes
 )
 goals = st.sampled_from(GOALS)
 
 
-def level(goal_ratings, framework=CMM):
-    return rules.maturity_level(CMM, rules.area_ratings(framework, goal_ratings))
+def level(goal_ratings, scope=CMM):
+    return rules.maturity_level(scope, rules.area_ratings(scope, goal_ratings))
+
+
+def reached(goal_ratings, scope=CMM):
+    return rules.level_reached(scope, rules.area_ratings(scope, goal_ratings))
+
+
+def passes(goal, rating):
+    return rating is YES or (rating is NA and goal.startswith("SM"))
 
 
 def level_of(goal):
@@ -31,14 +39,17 @@ def level_of(goal):
 
 @settings(max_examples=300)
 @given(ratings)
-def test_the_level_is_the_highest_with_every_goal_there_and_below_met_or_not_applicable(rated):
-    reached = [n for n in range(1, 6) if all(rated[g] in (YES, NA) for g in GOALS if level_of(g) <= n)]
-    assert level(rated) == max(reached)
+def test_the_level_reached_is_the_highest_with_every_goal_there_and_below_met_or_rightly_ruled_out(rated):
+    met = [n for n in range(1, 6) if all(passes(g, rated[g]) for g in GOALS if level_of(g) <= n)]
+    assert reached(rated) == max(met)
 
 
-@given(ratings, goals, st.sampled_from([NO, UNRATED]))
-def test_no_level_is_skipped_and_an_unrated_goal_blocks_like_a_failed_one(rated, goal, blocker):
-    assert level(rated | {goal: blocker}) < level_of(goal)
+@settings(max_examples=300)
+@given(ratings)
+def test_there_is_a_level_only_if_no_rating_of_the_open_or_wrongly_excluded_goals_could_change_it(rated):
+    undecided = [goal for goal, rating in rated.items() if rating is not NO and not passes(goal, rating)]
+    worst, best = (reached(rated | dict.fromkeys(undecided, rating)) for rating in (NO, YES))
+    assert level(rated) == (worst if worst == best else None)
 
 
 @given(ratings, goals)
@@ -47,29 +58,29 @@ def test_a_goal_without_any_rating_is_unrated(rated, goal):
 
 
 @given(ratings, goals)
-def test_satisfying_a_goal_never_lowers_the_level_and_ruling_it_out_does_the_same(rated, goal):
-    assert level(rated) <= level(rated | {goal: YES}) == level(rated | {goal: NA})
+def test_satisfying_a_goal_never_lowers_the_level_and_ruling_it_out_never_does_more(rated, goal):
+    assert max(reached(rated), reached(rated | {goal: NA})) <= reached(rated | {goal: YES})
 
 
 @given(ratings, st.integers(2, 5))
 def test_the_level_never_passes_the_target(rated, target):
-    assert level(rated, CMM.up_to(target)) == min(target, level(rated))
+    assert reached(rated, CMM.up_to(target)) == min(target, reached(rated))
 
 
 @given(ratings)
 def test_the_gaps_are_exactly_what_stands_before_the_next_level(rated):
-    now = level(rated)
+    now = reached(rated)
     gaps = rules.blocking_areas(CMM, rules.area_ratings(CMM, rated))
     assert bool(gaps) == (now < 5)
 
     def closing(areas):
-        return level(rated | {goal.code: YES for area in areas for goal in area.goals})
+        return reached(rated | {goal.code: YES for area in areas for goal in area.goals})
 
     assert not gaps or closing(gaps) > now
     assert all(closing([other for other in gaps if other is not area]) == now for area in gaps)
 
 
-@given(st.lists(st.sampled_from(Rating), min_size=1, max_size=4))
+@given(st.lists(st.sampled_from([YES, NO, NA, UNRATED]), min_size=1, max_size=4))
 def test_an_area_follows_its_goals(rated):
     area = rules.combined(rated)
     assert (area is NO) == (NO in rated)

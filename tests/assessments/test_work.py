@@ -139,6 +139,30 @@ def test_causal_analyses_with_their_actions_and_effect(project):
     assert "still to be done" in facts["Too early to tell"]
 
 
+def test_defects_say_what_is_open_and_how_much_is_classified(project):
+    assert sources.defects(project) == []
+    log_defects(project, 5, "Logic")
+    first, second, third, *_ = project.defects.values_list("pk", flat=True)
+    project.defects.update(status="open", resolution="", severity=None, cause=None, phase_found=None)
+    project.defects.filter(pk=first).update(status="closed", resolution="duplicate")
+    project.defects.filter(pk=second).update(severity=project.severities.filter(level=1).first())
+    project.defects.filter(pk=third).update(status="closed", resolution="fixed", type=None)
+    assert said(sources.defects(project)) == {
+        "Logged": "4 defects",
+        "Open": "3, of which 1 critical or major and 2 without a severity",
+        "Classified": "75 % by type, 0 % by cause, 0 % by phase",
+    }
+
+
+def test_releases_are_set_against_their_planned_dates(project):
+    project.releases.create(name="1.0", planned_on=date(2025, 1, 1), released_on=date(2025, 1, 11), size=4)
+    project.releases.create(name="1.1", released_on=date(2025, 3, 1))
+    assert said(sources.releases(project)) == {
+        "Logged": "2 releases, 1 with a planned date and 1 with a size",
+        "Release 1.0": "Shipped 10 days after its planned date",
+    }
+
+
 def test_evidence_never_rates(panel, project, api):
     before = api(panel.lead).get(panel.api("result/")).json()
     inspect(project, 3)

@@ -14,7 +14,11 @@ from rest_framework.response import Response
 from apps.accounts.models import User, signed_in
 from apps.assessments import access, exports, spread, work
 from apps.assessments.api import shapes
-from apps.assessments.api.serializers import AssessmentSerializer, ReassessmentSerializer
+from apps.assessments.api.serializers import (
+    AssessmentSerializer,
+    ExportOptionsSerializer,
+    ReassessmentSerializer,
+)
 from apps.assessments.comparison import compare
 from apps.assessments.models import Assessment, Role
 from apps.assessments.results import result_of
@@ -25,12 +29,13 @@ from apps.projects.models import Project
 
 
 class AssessmentViewSet(viewsets.ModelViewSet[Assessment]):
-    """The assessments in which you take part. Only the lead may change one, and only until it is finalised."""
+    """The assessments in which you take part. Only the lead may change one; once it is finalised, only by
+    a PATCH of `sponsors` alone."""
 
     queryset = Assessment.objects.none()
     serializer_class = AssessmentSerializer
     lookup_url_kwarg, lookup_value_converter = "assessment", "int"
-    read_role, write_role = Role.RESPONDENT, Role.LEAD
+    read_role, write_role = Role.SPONSOR, Role.LEAD
 
     @property
     def user(self) -> User:
@@ -95,7 +100,7 @@ class AssessmentViewSet(viewsets.ModelViewSet[Assessment]):
     @extend_schema(responses=shapes.AssessmentResult)
     @action(detail=True)
     def result(self, request: Request, assessment: int) -> Response:
-        """A draft for the lead and team until it is finalised, and then for respondents too."""
+        """A draft for the lead, team and sponsors until it is finalised, and then for respondents too."""
         return self._result(self.get_object())
 
     def _result(self, assessment: Assessment) -> Response:
@@ -104,16 +109,18 @@ class AssessmentViewSet(viewsets.ModelViewSet[Assessment]):
         more = {"final": assessment.is_final, "earlier": compare(assessment, result, self.user)}
         return Response(shapes.AssessmentResult(result | more).data)
 
-    @extend_schema(responses={(200, XLSX): OpenApiTypes.BINARY})
+    @extend_schema(parameters=[ExportOptionsSerializer], responses={(200, XLSX): OpenApiTypes.BINARY})
     @action(detail=True)
     def export(self, request: Request, assessment: int) -> HttpResponse:
         """A workbook of everything that you may see."""
-        return exports.workbook(self.get_object(), self.user)
+        opened, options = self.get_object(), ExportOptionsSerializer(data=request.query_params)
+        options.is_valid(raise_exception=True)
+        return exports.workbook(opened, self.user, **options.validated_data)
 
     @extend_schema(request=None, responses=shapes.AssessmentResult)
     @action(detail=True, methods=["post"])
     def finalise(self, request: Request, assessment: int) -> Response:
-        """Freeze the assessment for good. For the lead."""
+        """Freeze the assessment for good. For the lead, who should first read the result's `rating_checks`."""
         opened = self.get_object()
         lifecycle.finalise(opened)
         return self._result(opened)

@@ -13,7 +13,7 @@ from apps.assessments.models import CustomFramework
 
 
 class FrameworkViewSet(viewsets.GenericViewSet[Any]):
-    """What a unit can be assessed against: `sw-cmm`, `iso-9001`, and any that were loaded from a table."""
+    """What a unit can be assessed against: the built-in frameworks, and any that were loaded from a table."""
 
     queryset = CustomFramework.objects.none()
     serializer_class = shapes.FrameworkHeading

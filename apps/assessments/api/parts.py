@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import mixins, parsers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -14,8 +14,8 @@ from apps.accounts.models import signed_in
 from apps.actions.models import Action
 from apps.assessments import access
 from apps.assessments.api import serializers
-from apps.assessments.models import Answer, EvidenceFile, Finding, GoalRating, Role
-from apps.assessments.services import answering, improving, rating
+from apps.assessments.models import Answer, EvidenceFile, Finding, GoalRating, Participant, Role
+from apps.assessments.services import answering, assigning, improving, rating
 from apps.core.downloads import uploaded_file
 from apps.projects.access import READING_METHODS
 
@@ -67,6 +67,26 @@ class AnswerViewSet(mixins.ListModelMixin, PartViewSet):
             self.assessment, self.user, question, self.validated(self.serializer_class)
         )
         return Response(self.get_serializer(answer).data)
+
+
+class AssignmentViewSet(mixins.ListModelMixin, PartViewSet):
+    """The areas that each respondent is asked about. The lead sets them; a respondent lists their own."""
+
+    queryset = Participant.objects.none()
+    serializer_class = serializers.AssignmentSerializer
+    read_role, write_role = Role.RESPONDENT, Role.LEAD
+    lookup_field, lookup_value_converter = "respondent", "str"
+
+    def rows(self) -> QuerySet[Participant]:
+        people = self.assessment.participants.filter(role=Role.RESPONDENT).select_related("user")
+        return people if self.assessment.on_team else people.filter(user=self.user)
+
+    @extend_schema(parameters=[OpenApiParameter("respondent", str, OpenApiParameter.PATH)])
+    def update(self, request: Request, assessment: int, respondent: str) -> Response:
+        person = access.open_respondent(self.assessment, respondent)
+        assigning.assign(self.assessment, person.user, self.validated(self.serializer_class)["areas"])
+        person.refresh_from_db(fields=["areas"])
+        return Response(self.get_serializer(person).data)
 
 
 class EvidenceFileViewSet(PartViewSet):
@@ -133,7 +153,7 @@ class ImprovementViewSet(mixins.ListModelMixin, mixins.CreateModelMixin, PartVie
 
     queryset = Action.objects.none()
     serializer_class = serializers.ImprovementSerializer
-    read_role = Role.RESPONDENT
+    read_role = Role.SPONSOR
 
     def rows(self) -> QuerySet[Action]:
         return improving.actions_of(self.assessment, self.user)

@@ -11,7 +11,8 @@ from apps.actions.models import Action
 from apps.assessments import library
 from apps.assessments.forms import candidates
 from apps.assessments.frameworks.built_in import CMM
-from apps.assessments.frameworks.structure import Framework
+from apps.assessments.frameworks.spreadsheet import MOST_AREAS
+from apps.assessments.frameworks.structure import Framework, Scale
 from apps.assessments.models import (
     LONGEST_TEXT,
     RATING_LABELS,
@@ -20,6 +21,7 @@ from apps.assessments.models import (
     EvidenceFile,
     Finding,
     GoalRating,
+    Participant,
     Role,
 )
 from apps.assessments.services import improving, lifecycle, rating
@@ -62,6 +64,7 @@ class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
     lead = serializers.CharField(source="lead.username", required=False, help_text="You, by default.")
     team = NamesField("username", lifecycle.MOST_PEOPLE)
     respondents = NamesField("username", lifecycle.MOST_PEOPLE)
+    sponsors = NamesField("username", lifecycle.MOST_PEOPLE, help_text="They read the result and no answers.")
     role = serializers.ChoiceField(
         Role.choices, read_only=True, allow_null=True, help_text="Yours; null once you have left."
     )
@@ -72,7 +75,7 @@ class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
         model = Assessment
         fields = [
             *("id", "name", "unit", "description", "framework", "target_level", "projects"),
-            *("lead", "team", "respondents", "role", "previous", "created_at", "finalised_at"),
+            *("lead", "team", "respondents", "sponsors", "role", "previous", "created_at", "finalised_at"),
         ]
 
     @property
@@ -90,7 +93,7 @@ class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
     def validate_team(self, names: list[str]) -> list[User]:
         return _look_up(candidates(self.instance), "username", names, "There is no active user “{}”.")
 
-    validate_respondents = validate_team
+    validate_respondents = validate_sponsors = validate_team
 
     def validate_lead(self, name: str) -> User:
         return self.validate_team([name])[0]
@@ -105,8 +108,12 @@ class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
         return self._with_role(lifecycle.start(Assessment(**values), framework, people, projects, self.user))
 
     def update(self, assessment: Assessment, values: dict[str, Any]) -> Assessment:
+        if set(values) == {"sponsors"}:
+            lifecycle.set_sponsors(assessment, values["sponsors"], self.user)
+            return self._with_role(assessment)
         people = self._people(
-            values, lifecycle.People(assessment.lead, assessment.team, assessment.respondents)
+            values,
+            lifecycle.People(assessment.lead, assessment.team, assessment.respondents, assessment.sponsors),
         )
         projects = values.pop("projects", list(assessment.projects.all()))
         for name, value in values.items():
@@ -118,8 +125,9 @@ class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
         """A lead who hands over joins the team, unless the same request says who is on it."""
         lead = values.pop("lead", {}).get("username", present.lead)
         respondents = values.pop("respondents", present.respondents)
-        outgoing = [] if present.lead in respondents else [present.lead]
-        return lifecycle.People(lead, values.pop("team", [*present.team, *outgoing]), respondents)
+        sponsors = values.pop("sponsors", present.sponsors)
+        outgoing = [] if present.lead in (*respondents, *sponsors) else [present.lead]
+        return lifecycle.People(lead, values.pop("team", [*present.team, *outgoing]), respondents, sponsors)
 
     def _with_role(self, assessment: Assessment) -> Assessment:
         fresh = Assessment.objects.prefetch_related("participants__user").get(pk=assessment.pk)
@@ -132,6 +140,22 @@ class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
 class ReassessmentSerializer(serializers.Serializer[Any]):
     name = serializers.CharField(max_length=150)
     copy_answers = serializers.BooleanField(default=False, help_text="Each person's own, without the files.")
+
+
+class AssignmentSerializer(serializers.Serializer[Participant]):
+    user = UsernameField(read_only=True)
+    areas = serializers.ListField(
+        child=serializers.CharField(max_length=20),
+        max_length=MOST_AREAS,
+        allow_null=True,
+        help_text="Their codes; null for all.",
+    )
+
+
+class ExportOptionsSerializer(serializers.Serializer[Any]):
+    attributed = serializers.BooleanField(
+        default=False, help_text="Say who gave each answer, with links and files. For the lead and team."
+    )
 
 
 class EvidenceFileSerializer(serializers.ModelSerializer[EvidenceFile]):
@@ -173,7 +197,7 @@ class GoalRatingSerializer(serializers.ModelSerializer[GoalRating]):
 class FindingSerializer(serializers.ModelSerializer[Finding]):
     class Meta:
         model = Finding
-        fields = ["id", "area", "kind", "text"]
+        fields = ["id", "area", "goal", "kind", "text"]
 
     def create(self, values: dict[str, Any]) -> Finding:
         return self.update(Finding(), values)
@@ -204,3 +228,6 @@ class FrameworkUploadSerializer(serializers.Serializer[Any]):
     name = serializers.CharField(max_length=100)
     description = serializers.CharField(max_length=LONGEST_TEXT, default="", allow_blank=True)
     file = serializers.FileField(help_text="A table with the columns Area, Goal and Question, at least.")
+    scale = serializers.ChoiceField(
+        [scale.value for scale in Scale], required=False, help_text="Overrides the table's."
+    )

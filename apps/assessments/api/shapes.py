@@ -4,8 +4,11 @@ from typing import Any
 
 from rest_framework import serializers as s
 
-from apps.assessments.models import RATING_LABELS, Role
+from apps.assessments.checks import Problem
+from apps.assessments.frameworks.structure import Scale
+from apps.assessments.models import RATING_LABELS, Finding, Role
 from apps.assessments.rules import ClauseState
+from apps.assessments.verdict import Status
 
 RATINGS = list(RATING_LABELS)
 COVERAGES = ["full", "partial", "spread", "none"]
@@ -51,6 +54,8 @@ class FrameworkArea(AreaHeading):
     cmm_features = _texts()
     cmm_coverage = s.ChoiceField(COVERAGES, allow_null=True, help_text="How well SW-CMM covers a clause.")
     cmm_note = s.CharField()
+    excludable_goals = _texts(help_text="The goals that may be rated not-applicable.")
+    evidence = _texts(help_text="Sources of evidence from the work, besides those of `cmm_areas`.")
 
 
 class FrameworkHeading(s.Serializer[Any]):
@@ -62,6 +67,8 @@ class FrameworkHeading(s.Serializer[Any]):
 
 class FrameworkText(FrameworkHeading):
     area_noun = s.CharField(help_text="What the framework calls an area.")
+    scale = s.ChoiceField([scale.value for scale in Scale], help_text="`achieved` has four grades.")
+    guidance = s.CharField()
     levels = FrameworkLevel(many=True)
     features = FrameworkFeature(many=True)
     areas = FrameworkArea(many=True)
@@ -104,11 +111,35 @@ class RatedGoal(FrameworkGoal):
     reason = s.CharField()
 
 
+class StatedFinding(s.Serializer[Any]):
+    goal = s.CharField(help_text="Empty for the area as a whole.")
+    kind = s.ChoiceField(Finding.Kind.values)
+    text = s.CharField()
+
+
+class Exclusion(s.Serializer[Any]):
+    area = s.CharField()
+    name = s.CharField()
+    whole_area = s.BooleanField()
+    goals = _texts()
+    reasons = _texts()
+    allowed = s.BooleanField(help_text="Whether the framework lets these goals be ruled out.")
+
+
+class RatingCheck(s.Serializer[Any]):
+    area = s.CharField()
+    goal = s.CharField()
+    rating = s.ChoiceField(RATINGS)
+    problem = s.ChoiceField([problem.value for problem in Problem])
+    text = s.CharField()
+
+
 class RatedArea(AreaHeading):
     rating = s.ChoiceField(RATINGS)
     goals = RatedGoal(many=True)
     strengths = _texts()
     weaknesses = _texts()
+    findings = StatedFinding(many=True)
 
 
 class MappedArea(s.Serializer[Any]):
@@ -139,6 +170,8 @@ class EarlierAssessment(s.Serializer[Any]):
     finalised_at = s.DateTimeField()
     summary = s.CharField()
     level = s.IntegerField(allow_null=True)
+    exclusions = Exclusion(many=True)
+    caveat = s.CharField()
     areas = AreaChange(many=True)
 
 
@@ -149,7 +182,14 @@ class AssessmentResult(s.Serializer[Any]):
     summary = s.CharField()
     headline = s.CharField()
     next_step = s.CharField()
-    level = s.IntegerField(allow_null=True, help_text="Null without levels, and before any goal is rated.")
+    level = s.IntegerField(allow_null=True, help_text="Null without levels, and unless it is determined.")
+    status = s.ChoiceField([status.value for status in Status])
+    level_at_least = s.IntegerField(allow_null=True, help_text="The highest level that is fully met.")
+    exclusions = Exclusion(many=True)
+    caveat = s.CharField(help_text="Set where today's rules would not give this finalised result.")
+    rating_checks: Any = s.ListField(child=RatingCheck(), allow_null=True, help_text="For the lead and team.")
+    contradicted_ratings = s.IntegerField(allow_null=True, help_text="Null for a respondent.")
+    ratings_without_finding = s.IntegerField(allow_null=True)
     target_level = s.IntegerField(allow_null=True)
     target_met = s.BooleanField(allow_null=True)
     next_level = s.IntegerField(allow_null=True)
@@ -157,7 +197,7 @@ class AssessmentResult(s.Serializer[Any]):
     respondents = s.IntegerField()
     respondents_finished = s.IntegerField()
     areas = RatedArea(many=True)
-    heat_map: Any = s.ListField(child=HeatMapRow(), allow_null=True, help_text="Null for a respondent.")
+    heat_map: Any = s.ListField(child=HeatMapRow(), allow_null=True, help_text="For the lead and team.")
     iso_9001: Any = s.ListField(child=DerivedClause(), allow_null=True, help_text="For SW-CMM only.")
     earlier = EarlierAssessment(many=True)
 

@@ -8,7 +8,7 @@ from typing import Any
 from apps.assessments.frameworks.structure import Area, Feature, Framework, Level
 
 CMM, ISO_9001 = "sw-cmm", "iso-9001"
-SLUGS = (CMM, ISO_9001)
+SLUGS = (CMM, ISO_9001, "cmmi-dev", "tmmi", "iso-9001-2015")
 
 
 @cache
@@ -24,10 +24,12 @@ def built_in(slug: str) -> Framework:
 
 def _area(source: dict[str, Any], slug: str) -> Area:
     goals, questions = source.pop("goals"), source.pop("questions")
+    excludable = source.pop("excludable", [])  # true, or the numbers of some goals
     if slug == CMM:
         source["cmm_areas"] = [source["code"]]
     area = Area(**source)
     numbered = {number: area.add_goal(text) for number, text in enumerate(goals, 1)}
+    area.excludable_goals.extend(numbered[n].code for n in (numbered if excludable is True else excludable))
     for question in questions:
         goal = numbered[question["goal"]] if "goal" in question else None
         area.add_question(question["text"], goal, question.get("feature"))

@@ -1,10 +1,11 @@
 """A framework as one table, with a row for each question."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from apps.assessments.frameworks.built_in import CMM, built_in
-from apps.assessments.frameworks.structure import Area, Feature, Framework, Goal, Level
+from apps.assessments.frameworks.structure import Area, Feature, Framework, Goal, Level, Scale
 from apps.core.errors import InputError
 from apps.core.tables import CellError, Limits, Sheet, cell_text, heading_key, read_sheet
 from apps.core.tables.limits import MEGABYTE
@@ -25,6 +26,9 @@ COLUMNS = {
     "Goal": (1000, ["goals"]),
     "Question": (1000, ["questions"]),
     "Feature": (60, ["common feature"]),
+    "May be ruled out": (10, ["excludable"]),
+    "Evidence sources": (300, []),
+    "Rating scale": (20, []),
 }
 REQUIRED = ("Area", "Goal", "Question")
 _HEADINGS = {heading_key(name): column for column, (_, names) in COLUMNS.items() for name in (column, *names)}
@@ -39,7 +43,7 @@ _EXAMPLE = [
 TEMPLATE = Export(
     "Framework",
     list(COLUMNS),
-    [[int(cell) if cell.isdigit() else cell for cell in row.split("|")] for row in _EXAMPLE],
+    [[int(cell) if cell.isdigit() else cell for cell in f"{row}|||".split("|")] for row in _EXAMPLE],
 )
 
 
@@ -59,17 +63,25 @@ def write_framework(framework: Framework) -> Export:
         ]
         for code, text in [(None, ""), *((goal.code, goal.text) for goal in area.goals)]:
             asked = [[q.text, features.get(q.feature or "")] for q in area.questions if q.goal == code]
-            rows += [[*start, text, *question] for question in asked or ([["", ""]] if code else [])]
+            excludable = "area" if area.is_excludable else "goal" if code in area.excludable_goals else ""
+            end = [excludable, " ".join(area.evidence), framework.scale]
+            rows += [[*start, text, *question, *end] for question in asked or ([["", ""]] if code else [])]
     return Export("Framework", list(COLUMNS), rows)
 
 
-def read_framework(content: bytes, slug: str, name: str, description: str = "") -> Framework:
-    builder = _Builder()
+def read_framework(
+    content: bytes, slug: str, name: str, description: str = "", sources: Collection[str] = ()
+) -> Framework:
+    """`sources` are the sources of evidence that the table may name."""
+    builder = _Builder(sources)
     for line in _lines(read_sheet(content, limits=LIMITS)):
         builder.add(line)
     areas = builder.checked_areas()
     features = list(builder.features.values())
-    return Framework(slug, name, "", description, levels=builder.levels(), features=features, areas=areas)
+    scale = builder.scale or Scale.SATISFIED.value
+    return Framework(
+        slug, name, "", description, levels=builder.levels(), features=features, areas=areas, scale=scale
+    )
 
 
 @dataclass(frozen=True)
@@ -112,7 +124,10 @@ def _lines(sheet: Sheet) -> list[_Line]:
 class _Builder:
     """An empty level, area or goal cell continues the one above, as a merged cell does."""
 
-    def __init__(self) -> None:
+    def __init__(self, sources: Collection[str]) -> None:
+        self.sources = sources
+        self.scale = ""
+        self.excludable: set[str] = set()  # codes of areas and of goals
         self.areas: dict[str, Area] = {}
         self.first_lines: dict[str, _Line] = {}
         self.level_names: dict[int, str] = {}
@@ -133,6 +148,9 @@ class _Builder:
             self.goal = next(known, None) or area.add_goal(text)
         if line["Question"]:
             area.add_question(line["Question"], self.goal, self._feature_of(line))
+        self._read_exclusion(line, area)
+        self._read_sources(line, area)
+        self._read_scale(line)
         for column, count, most in (
             ("Area", len(self.areas), MOST_AREAS),
             ("Feature", len(self.features), MOST_FEATURES),
@@ -155,6 +173,7 @@ class _Builder:
                 raise line.error("Question", f"{area.name} has no question.")
             if self.level_names and area.level is None:
                 raise line.error("Level", f"{area.name} has no level. Give every area one, or none.")
+            area.excludable_goals.extend(g.code for g in area.goals if {area.code, g.code} & self.excludable)
         return sorted(self.areas.values(), key=lambda area: area.level or 0)
 
     def levels(self) -> list[Level]:
@@ -177,6 +196,35 @@ class _Builder:
             self.level = int(match[1])
         if self.level:
             self.level_names[self.level] = self.level_names.get(self.level) or line["Level name"]
+
+    def _read_exclusion(self, line: _Line, area: Area) -> None:
+        text = line["May be ruled out"]
+        if text.casefold() in ("area", "yes", "y", "x", "true"):
+            self.excludable.add(area.code)
+        elif text.casefold() == "goal" and self.goal:
+            self.excludable.add(self.goal.code)
+        elif text.casefold() not in ("", "no", "n", "false"):
+            raise line.error(
+                "May be ruled out", f"{quoted(text)} is none of area, goal (in a goal's row) and no."
+            )
+
+    def _read_sources(self, line: _Line, area: Area) -> None:
+        for name in re.findall(r"[^\s,;/]+", line["Evidence sources"].lower()):
+            if name not in self.sources:
+                raise line.error("Evidence sources", f"{quoted(name)} is none of {', '.join(self.sources)}.")
+            if name not in area.evidence:
+                area.evidence.append(name)
+
+    def _read_scale(self, line: _Line) -> None:
+        if not (scale := line["Rating scale"].lower()):
+            return
+        if scale not in list(Scale):
+            raise line.error("Rating scale", f"{quoted(scale)} is neither {' nor '.join(Scale)}.")
+        if self.scale not in ("", scale):
+            raise line.error(
+                "Rating scale", f"a framework has one scale, and a row above gives {self.scale}."
+            )
+        self.scale = scale
 
     def _area_of(self, line: _Line) -> Area:
         code, name = line["Area code"], line["Area"]

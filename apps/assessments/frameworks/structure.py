@@ -1,9 +1,15 @@
 """A framework, and the JSON in which it is stored and served."""
 
 from dataclasses import asdict, dataclass, field, replace
+from enum import StrEnum
 from typing import Any, Self
 
 FORMAT = 1
+
+
+class Scale(StrEnum):
+    SATISFIED = "satisfied"  # or not
+    ACHIEVED = "achieved"  # fully, largely, partly or not
 
 
 @dataclass(frozen=True)
@@ -49,9 +55,15 @@ class Area:
     cmm_features: list[str] = field(default_factory=list)
     cmm_coverage: str | None = None  # full, partial, spread (over all areas) or none
     cmm_note: str = ""
+    excludable_goals: list[str] = field(default_factory=list)  # those that may be rated not applicable
+    evidence: list[str] = field(default_factory=list)  # sources of evidence, besides those of `cmm_areas`
 
     def __str__(self) -> str:
         return f"{self.name} ({self.code})"
+
+    @property
+    def is_excludable(self) -> bool:
+        return all(goal.code in self.excludable_goals for goal in self.goals)
 
     def add_goal(self, text: str) -> Goal:
         self.goals.append(Goal(f"{self.code}-G{len(self.goals) + 1}", text))
@@ -72,6 +84,8 @@ class Framework:
     levels: list[Level] = field(default_factory=list)  # consecutive; the first has no areas
     features: list[Feature] = field(default_factory=list)
     areas: list[Area] = field(default_factory=list)
+    scale: str = Scale.SATISFIED.value
+    guidance: str = ""  # for the team, on how to rate
 
     @property
     def goals(self) -> dict[str, Goal]:

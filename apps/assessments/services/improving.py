@@ -48,7 +48,7 @@ def share_actions(assessment: Assessment) -> None:
 
 def _share(assessment: Assessment, actions: list[Action]) -> None:
     people = Participant.objects.filter(assessment=assessment).select_related("user")
-    editors = [person.user for person in people if person.role != Role.RESPONDENT]
+    editors = [person.user for person in people if person.role in (Role.TEAM, Role.LEAD)]
     share(actions, audience=[person.user for person in people], editors=editors)
 
 

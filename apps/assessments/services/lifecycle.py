@@ -30,6 +30,7 @@ class People:
     lead: User
     team: Sequence[User] = ()
     respondents: Sequence[User] = ()
+    sponsors: Sequence[User] = ()
 
     def roles(self) -> dict[User, Role]:
         if twice := sorted(map(str, set(self.team) & set(self.respondents))):
@@ -39,6 +40,9 @@ class People:
             raise InputError(message, field="respondents")
         roles = dict.fromkeys(self.respondents, Role.RESPONDENT) | dict.fromkeys(self.team, Role.TEAM)
         roles[self.lead] = Role.LEAD
+        if twice := sorted(str(user) for user in self.sponsors if user in roles):
+            raise InputError(f"{twice[0]} takes part already, and so will read the result.", field="sponsors")
+        roles |= dict.fromkeys(self.sponsors, Role.SPONSOR)
         if len(roles) > MOST_PEOPLE:
             raise InputError(f"At most {MOST_PEOPLE} people can take part.", field="respondents")
         return roles
@@ -68,6 +72,14 @@ def change(assessment: Assessment, people: People, projects: Sequence[Project], 
         _set_people(assessment, people, by)
 
 
+@transaction.atomic
+def set_sponsors(assessment: Assessment, sponsors: Sequence[User], by: User) -> None:
+    """Sponsors only read, so they can change after finalising."""
+    present = Assessment.objects.select_for_update().only("pk").get(pk=assessment.pk)
+    if set(sponsors) != set(present.sponsors):
+        _set_people(assessment, People(present.lead, present.team, present.respondents, sponsors), by)
+
+
 def _check_target(assessment: Assessment, framework: Framework) -> None:
     possible = [level.number for level in framework.levels[1:]]
     if not possible and assessment.target_level is not None:
@@ -89,9 +101,16 @@ def _set_people(assessment: Assessment, people: People, by: User | None) -> None
     if not people.lead.is_active and not present.filter(user=people.lead, role=Role.LEAD).exists():
         raise InputError(f"The account of {people.lead} is deactivated.", field="lead")
     informed = set(present.values_list("user", flat=True))
+    assigned = dict(present.values_list("user", "areas"))
     present.delete()
     Participant.objects.bulk_create(
-        Participant(assessment=assessment, user=user, role=role) for user, role in roles.items()
+        Participant(
+            assessment=assessment,
+            user=user,
+            role=role,
+            areas=assigned.get(user.pk) if role == Role.RESPONDENT else None,
+        )
+        for user, role in roles.items()
     )
     share_actions(assessment)
     send_after_commit(
@@ -137,7 +156,8 @@ def reassess(earlier: Assessment, by: User, name: str, *, copy_answers: bool = F
     ):
         framework = earlier.framework
     team = [user for user in (earlier.lead, *earlier.team) if user.is_active]
-    people = People(by, team, [user for user in earlier.respondents if user.is_active])
+    respondents = [user for user in earlier.respondents if user.is_active]
+    people = People(by, team, respondents, [user for user in earlier.sponsors if user.is_active])
     later = Assessment(
         name=name,
         unit=earlier.unit,
@@ -146,6 +166,9 @@ def reassess(earlier: Assessment, by: User, name: str, *, copy_answers: bool = F
         previous=earlier,
     )
     start(later, framework, people, list(earlier.projects.all()), by)
+    for person in earlier.participants.all():
+        if kept := [code for code in person.areas or [] if framework.area(code)]:
+            later.participants.filter(user=person.user).update(areas=kept)
     if copy_answers:
         _copy_answers(earlier, later)
     return later

@@ -7,28 +7,34 @@ from django.shortcuts import redirect
 
 from apps.assessments import access, spread, work
 from apps.assessments.forms import AnswerForm, FileForm
-from apps.assessments.models import Choice, EvidenceFile
+from apps.assessments.models import Choice, EvidenceFile, Role
 from apps.assessments.services import answering
 from apps.assessments.views.base import AssessmentPage, AssessmentView, problems_from, problems_of
 from apps.core.downloads import uploaded_file
 
 
-class QuestionnaireView(AssessmentView):
+class RespondentView(AssessmentView):
+    role = Role.RESPONDENT
+
+
+class QuestionnaireView(RespondentView):
     def get(self, request: HttpRequest) -> HttpResponse:
         """Carry on at the first area with an unanswered question."""
         areas = spread.own_progress(self.assessment, self.user)
+        if not areas:
+            return redirect(self.assessment)
         unfinished = (area for area, answered in areas if answered < len(area.questions))
         return redirect(self.url("questions", next(unfinished, areas[0][0]).code))
 
 
-class OwnAnswersView(AssessmentView):
+class OwnAnswersView(RespondentView):
     def own_progress(self, area_code: str) -> dict[str, Any]:
         areas = spread.own_progress(self.assessment, self.user)
         return {
             "areas": areas,
             "current": area_code,
             "answered": sum(count for _, count in areas),
-            "asked": len(self.assessment.scope.questions),
+            "asked": sum(len(area.questions) for area, _ in areas),
         }
 
     def files_of(self, question: str, problems: list[str]) -> HttpResponse:
@@ -46,6 +52,7 @@ class QuestionsView(OwnAnswersView, AssessmentPage):
         area = self.get_area()
         own = self.assessment.answers.filter(user=self.user, question__in=[q.code for q in area.questions])
         answers = {answer.question: answer for answer in own.prefetch_related("files")}
+        assigned = self.assessment.areas_of(self.user)
         features = {feature.code: feature for feature in self.assessment.framework.features}
         return super().get_context_data(
             area=area,
@@ -53,7 +60,8 @@ class QuestionsView(OwnAnswersView, AssessmentPage):
             choices=Choice.choices,
             work=work.evidence_for(self.assessment, self.user, [area]),
             **self.own_progress(area.code),
-            **self.neighbours(area),
+            **self.neighbours(area, assigned),
+            other_areas=[other for other in self.assessment.scope.areas if other not in assigned],
         )
 
 
@@ -83,7 +91,7 @@ class AttachView(OwnAnswersView):
         return self.files_of(question, problems)
 
 
-class FileView(AssessmentView):
+class FileView(RespondentView):
     def get(self, request: HttpRequest, evidence_file: int) -> FileResponse:
         evidence = access.open_file(self.assessment, self.user, evidence_file)
         return uploaded_file(evidence.file, evidence.name)

@@ -23,7 +23,7 @@ from apps.core.forms import errors_shown_on
 class AssessmentView(ContextMixin, View):
     """Opens the assessment for a participant who has at least `role`, or refuses."""
 
-    role = Role.RESPONDENT
+    role = Role.SPONSOR
     section = ""  # the sidebar's current link
     only_while_open = False
     assessment: Assessment
@@ -50,8 +50,9 @@ class AssessmentView(ContextMixin, View):
             return area
         raise Http404
 
-    def neighbours(self, area: Area) -> dict[str, Area | None]:
-        areas = self.assessment.scope.areas
+    def neighbours(self, area: Area, areas: list[Area]) -> dict[str, Area | None]:
+        if area not in areas:
+            return {}
         padded = [None, *areas, None]
         return {"previous_area": padded[areas.index(area)], "next_area": padded[areas.index(area) + 2]}
 
@@ -67,7 +68,7 @@ class AssessmentView(ContextMixin, View):
         assessment = self.assessment
         links = [
             ("assessment", "Overview", True),
-            ("questionnaire", "Your answers", True),
+            ("questionnaire", "Your answers", assessment.can_answer),
             ("consolidation", "Consolidation", assessment.on_team),
             ("result", "Result", assessment.can_see_result),
             ("clauses", "ISO 9001 view", assessment.can_see_result and assessment.has_iso_view),

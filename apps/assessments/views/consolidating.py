@@ -25,10 +25,15 @@ class TeamView(AssessmentView):
     section = "consolidation"
 
     def area_ratings(self, current: str) -> dict[str, Any]:
-        scope = self.assessment.scope
-        ratings = rules.area_ratings(scope, results.goal_ratings(self.assessment))
-        areas = [(area, ratings[area.code]) for area in scope.areas]
-        return {"areas": areas, "current": current, "area_rating": ratings[current]}
+        scope, goals = self.assessment.scope, results.goal_ratings(self.assessment)
+        ratings = rules.area_ratings(scope, goals)
+        area = rating.check_area(self.assessment, current)
+        return {
+            "areas": [(entry, ratings[entry.code]) for entry in scope.areas],
+            "current": current,
+            "area_rating": ratings[current],
+            "barred": rules.barred_exclusions(area, goals),
+        }
 
 
 class ConsolidationView(TeamView, AssessmentPage):
@@ -60,12 +65,14 @@ class AreaView(TeamView, AssessmentPage):
             cases=cases,
             disagreements=sum(asked.spread.disagreement for case in cases for asked in case.questions),
             answered=any(asked.spread.total for case in cases for asked in case.questions),
-            ratings=RATING_LABELS.items(),
+            ratings=[
+                (value.value, RATING_LABELS[value]) for value in rules.ratings_of(self.assessment.framework)
+            ],
             findings=self.assessment.findings.filter(area=area.code).order_by("kind", "id"),
             work=work.evidence_for(self.assessment, self.user, [area]),
             expects_work=work.has_sources(area),
             **self.area_ratings(area.code),
-            **self.neighbours(area),
+            **self.neighbours(area, self.assessment.scope.areas),
         )
 
 
@@ -88,10 +95,17 @@ class RateView(TeamView):
 
 class RuleOutView(TeamView, AssessmentFormView):
     form_class = ReasonForm
+    introduction = ""
     submit_label = "Rate as not applicable"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(title=f"Why does {self.get_area().name} not apply?", **kwargs)
+        area = self.get_area()
+        if not area.is_excludable:
+            self.introduction = (
+                f"{self.assessment.framework_name} does not allow this to be ruled out. "
+                "If you do, the result cannot be determined from here up."
+            )
+        return super().get_context_data(title=f"Why does {area.name} not apply?", **kwargs)
 
     def cancel_url(self) -> str:
         return self.url("area", self.get_area().code)
@@ -107,7 +121,8 @@ class FindingView(TeamView, AssessmentFormView):
             return get_object_or_404(
                 self.assessment.findings.filter(area=self.get_area().code), pk=self.kwargs["finding"]
             )
-        return Finding(area=self.get_area().code, kind=self.request.GET.get("kind", ""))
+        asked = self.request.GET
+        return Finding(area=self.get_area().code, kind=asked.get("kind", ""), goal=asked.get("goal", ""))
 
     def cancel_url(self) -> str:
         return self.url("area", self.get_area().code) + "#findings"
@@ -117,7 +132,7 @@ class FindingEditView(FindingView):
     form_class = FindingForm
 
     def get_form_kwargs(self) -> dict[str, Any]:
-        return super().get_form_kwargs() | {"instance": self.get_finding()}
+        return super().get_form_kwargs() | {"instance": self.get_finding(), "area": self.get_area()}
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         area, pk = self.get_area(), self.kwargs.get("finding")

@@ -13,6 +13,7 @@ from apps.accounts.models import signed_in
 from apps.assessments import library
 from apps.assessments.forms import FrameworkForm
 from apps.assessments.frameworks.spreadsheet import TEMPLATE, write_framework
+from apps.assessments.work.declaring import SOURCES
 from apps.core.downloads import table_download
 from apps.core.formatting import counted
 from apps.core.forms import errors_shown_on
@@ -44,7 +45,9 @@ class LoadFrameworkView(generic.FormView[FrameworkForm]):
     submit_label = "Load"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(cancel_url=reverse("assessments:frameworks"), **kwargs)
+        return super().get_context_data(
+            cancel_url=reverse("assessments:frameworks"), sources=SOURCES, **kwargs
+        )
 
     def form_valid(self, form: FrameworkForm) -> HttpResponse:
         with errors_shown_on(form):

@@ -27,12 +27,10 @@ class AssessmentListView(tables.SingleTableView):
     table_pagination = {"per_page": 50}
     template_name = "assessments/list.html"
     title = "Assessments"
-    introduction = (
-        "Self-assessments of how a unit works. Each is visible to its lead, team and respondents alone."
-    )
+    introduction = "Self-assessments of how a unit works. Each is visible only to those who take part in it."
 
     def get_queryset(self) -> QuerySet[Assessment]:
-        return access.listed_assessments(signed_in(self.request))
+        return access.assessments_of(signed_in(self.request)).defer("final_work_evidence")
 
 
 class NewAssessmentView(generic.FormView[AssessmentForm]):
@@ -70,6 +68,8 @@ class OverviewView(AssessmentPage):
             progress=spread.progress(assessment) if assessment.on_team else None,
             target=assessment.framework.level(assessment.target_level),
             answered=sum(count for _, count in own),
+            asked=sum(len(area.questions) for area, _ in own),
+            unassigned=spread.unassigned_areas(assessment),
             previous=access.listed_assessments(self.user).filter(pk=assessment.previous_id or 0).first(),
             **access.describe_projects(assessment, self.user),
             **kwargs,

@@ -7,12 +7,12 @@ from typing import Any
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 
-from apps.assessments import access, exports, work
+from apps.assessments import access, exports, summary, work
 from apps.assessments.comparison import compare
 from apps.assessments.forms import ImprovementForm
 from apps.assessments.models import Role
 from apps.assessments.results import Result, result_of
-from apps.assessments.rules import ClauseState, Rating
+from apps.assessments.rules import ClauseState
 from apps.assessments.services import improving
 from apps.assessments.tables import ImprovementTable
 from apps.assessments.views.base import AssessmentFormView, AssessmentPage, AssessmentView
@@ -40,7 +40,6 @@ class ResultView(AssessmentPage):
                 for area in areas
                 if area["code"] in result["gaps"]
             ],
-            ruled_out=[area for area in areas if area["rating"] == Rating.NOT_APPLICABLE],
             heat_rows=list(zip(areas, result["heat_map"] or [], strict=False)),
             any_answers=any(
                 cell["yes_share"] is not None for row in result["heat_map"] or [] for cell in row["cells"]
@@ -49,6 +48,7 @@ class ResultView(AssessmentPage):
             changes=[(area, before) for area, before in changes if any(then["rating"] for then in before)],
             moved=Counter(change["change"] for other in earlier[:1] for change in other["areas"]),
             action_table=ImprovementTable(actions),
+            brief=summary.summarise(self.assessment.scope, result, actions),
             **_clause_counts(result),
             **kwargs,
         )
@@ -86,7 +86,9 @@ class ReportView(ResultView):
 
 class ExportView(AssessmentView):
     def get(self, request: HttpRequest) -> HttpResponse:
-        return exports.workbook(self.assessment, self.user)
+        return exports.workbook(
+            self.assessment, self.user, attributed=request.GET.get("attributed") == "true"
+        )
 
 
 class ActionsView(AssessmentPage):

@@ -34,7 +34,7 @@ def snapshot(assessment: Assessment) -> dict[str, Any]:
 
 
 def has_sources(area: Area) -> bool:
-    return any(source.areas & set(area.cmm_areas) for source in SOURCES)
+    return any(source.bears_on(area) for source in SOURCES)
 
 
 def _gather(projects: list[Project], areas: list[Area]) -> list[dict[str, Any]]:
@@ -48,6 +48,6 @@ def _gather(projects: list[Project], areas: list[Area]) -> list[dict[str, Any]]:
             "facts": [asdict(fact) for fact in source.facts(project)],
         }
         for source in SOURCES
-        if (codes := [area.code for area in areas if source.areas & set(area.cmm_areas)])
+        if (codes := [area.code for area in areas if source.bears_on(area)])
         for project in projects
     ]

@@ -9,6 +9,8 @@ from apps.assessments.work.declaring import Fact, source
 from apps.causal.summaries import analysis_summaries
 from apps.causal.wording import CAUTION
 from apps.core.formatting import counted, percent, significant
+from apps.defects.metrics.summary import summarise as summarise_defects
+from apps.defects.models import Severity
 from apps.inspections.history import histories
 from apps.inspections.metrics import summarise
 from apps.inspections.models import Inspection
@@ -131,6 +133,45 @@ def causal_analyses(project: Project) -> list[Fact]:
         ),
         Fact("Caution", CAUTION),
     ]
+
+
+@source("Defects", route="defects:list")
+def defects(project: Project) -> list[Fact]:
+    rows = project.defects.counted()
+    if not (log := summarise_defects(rows)).total:
+        return []
+    serious = log.open_by_level[Severity.Level.CRITICAL] + log.open_by_level[Severity.Level.MAJOR]
+    still_open = f"{log.open:,}, of which {serious:,} critical or major"
+    if log.open_without_severity:
+        still_open += f" and {log.open_without_severity:,} without a severity"
+    filled = rows.aggregate(type=Count("type"), cause=Count("cause"), phase=Count("phase_found"))
+    return [
+        Fact("Logged", counted(log.total, "defect")),
+        Fact("Open", still_open),
+        Fact("Classified", ", ".join(f"{percent(n / log.total)} by {name}" for name, n in filled.items())),
+    ]
+
+
+@source("Releases", route="projects:releases")
+def releases(project: Project) -> list[Fact]:
+    if not (rows := list(project.releases.all())):
+        return []
+    planned, sized = sum(bool(r.planned_on) for r in rows), sum(bool(r.size) for r in rows)
+    slips = [
+        Fact(f"Release {r}", _against_plan((r.released_on - r.planned_on).days))
+        for r in rows
+        if r.released_on and r.planned_on and not r.released_on_is_estimate
+    ]
+    logged = f"{counted(len(rows), 'release')}, {planned:,} with a planned date and {sized:,} with a size"
+    return [Fact("Logged", logged), *slips[:LATEST]]
+
+
+def _against_plan(days_late: int) -> str:
+    if not days_late:
+        return "Shipped on its planned date"
+    return (
+        f"Shipped {counted(abs(days_late), 'day')} {'after' if days_late > 0 else 'before'} its planned date"
+    )
 
 
 def _in_words(reading: Reading) -> str:
