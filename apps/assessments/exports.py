@@ -185,7 +185,13 @@ def _answers(assessment: Assessment, user: User, attributed: bool) -> Export:
 
 def _work(assessment: Assessment, user: User) -> Export:
     rows = [
-        [" ".join(entry["areas"]), entry["title"], entry["project"], fact["label"], fact["text"]]
+        [
+            " ".join(entry["areas"]),
+            entry["title"],
+            ", ".join(map(str, entry["projects"])),
+            fact["label"],
+            fact["text"],
+        ]
         for entry in work.evidence_for(assessment, user, assessment.scope.areas)
         for fact in entry["facts"] or [{"label": "Nothing logged", "text": ""}]
     ]

@@ -45,6 +45,7 @@ def summarise(scope: Framework, result: Result, actions: list[Action]) -> Execut
     gaps = [area for area in areas if area["code"] in result["gaps"]]
     gaps.sort(key=lambda area: not Rating(area["rating"]).is_unmet)
     failed = {area["code"] for area in gaps if Rating(area["rating"]).is_unmet}
+    met = [area for area in areas if Rating(area["rating"]).is_met]
     pending = sorted((a for a in actions if a.is_pending), key=lambda action: action.due_on or date.max)
     return ExecutiveSummary(
         levels=[
@@ -52,7 +53,7 @@ def summarise(scope: Framework, result: Result, actions: list[Action]) -> Execut
             for level, group in groupby(areas, key=lambda area: area["level"])
         ],
         obstacles=_first([(area["name"], _obstacle(area)) for area in gaps]),
-        strengths=_first([(area["name"], area["strengths"][0]) for area in areas if area["strengths"]]),
+        strengths=_first([(area["name"], area["strengths"][0]) for area in met if area["strengths"]]),
         actions=pending[:MAX_POINTS],
         pending=len(pending),
         overdue=sum(action.is_overdue for action in pending),

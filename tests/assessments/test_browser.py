@@ -24,7 +24,7 @@ def test_a_lead_and_two_respondents_from_the_scope_to_the_final_result(site, ope
     lead.get_by_role("link", name="Load your own").click()
     lead.get_by_label("Name").fill("House rules")
     table = b"Level,Area,Goal,Question,May be ruled out\n"
-        b"2,Reviews,Code is reviewed,Was yours?,\n2,Backups,They work,Tried one?,area\n"
+    table += b"2,Reviews,Code is reviewed,Was yours?,\n2,Backups,They work,Tried one?,area\n"
     lead.get_by_label("File").set_input_files({"name": "rules.csv", "mimeType": "text/csv", "buffer": table})
     lead.get_by_role("button", name="Load").click()
 

@@ -15,6 +15,7 @@ from tests.assessments.test_roles import readable
 from tests.causal.samples import add_action, log_defects, make_analysis
 from tests.inspections.factories import make_inspection
 from tests.measures.factories import track
+from tests.measures.test_organisation import ship
 from tests.planning.factories import make_objective, make_release
 from tests.quality.samples import SMALL
 from tests.testruns.factories import make_run
@@ -43,6 +44,7 @@ def test_each_source_stands_beside_its_areas_and_an_empty_log_is_not_a_zero(cast
         "inspections": ["PR"],
         "test-runs": ["PE"],
         "causal-analyses": ["DP"],
+        "baselines": ["QP", "QM", "PC"],
         **{source: ["QP", "QM"] for source in ("control-limits", "objectives", "measures", "evaluations")},
     }
     browser = as_user(panel.lead)
@@ -130,7 +132,7 @@ def test_only_a_finalised_evaluation_shows_its_score(cast, project):
 def test_causal_analyses_with_their_actions_and_effect(project):
     for kind, before, after in (("Interface", 60, 6), ("Logic", 30, 30)):
         log_defects(project, before, kind, ago=200)
-        log_defects(project, after, kind, ago=20)
+        log_defects(project, after, kind, ago=0)
     add_action(make_analysis(project, title="Mismatched calls"), done_ago=100)
     add_action(make_analysis(project, "Logic"))
     facts = said(sources.causal_analyses(project))
@@ -161,6 +163,31 @@ def test_releases_are_set_against_their_planned_dates(project):
         "Logged": "2 releases, 1 with a planned date and 1 with a size",
         "Release 1.0": "Shipped 10 days after its planned date",
     }
+
+
+def test_baselines_pool_only_the_projects_that_the_viewer_may_open(cast, entries):
+    panel = make_panel(cast, "cmmi-dev", projects=[cast.project, cast.other_project], target_level=4)
+    Membership.objects.create(project=cast.other_project, user=panel.lead, role="viewer")
+    for project in (cast.project, cast.other_project):
+        for number in range(3):
+            ship(project, f"1.{number}", 600 - 100 * number, before=9, escapes=1)
+        log_defects(project, 1, ago=1)
+
+    def pooled(user):
+        found = [entry for entry in entries(panel, user) if entry["source"] == "baselines"]
+        return [(e["projects"], e["areas"], said_of(e)["Removal efficiency"]) for e in found]
+
+    def said_of(entry):
+        return {fact["label"]: fact["text"].replace("\N{NO-BREAK SPACE}", " ") for fact in entry["facts"]}
+
+    ((projects, areas, text),) = both = pooled(panel.lead)
+    assert (projects, areas) == (["apollo", "gemini"], ["OPP", "QPM"])
+    assert "centres on 90 % over 6 releases" in text
+    ((projects, _, text),) = pooled(panel.teammate)
+    assert projects == ["apollo"] and "So far: 3" in text
+    panel.rate("REQM")
+    panel.finalise()
+    assert (pooled(panel.lead), pooled(panel.teammate)) == (both, [])
 
 
 def test_evidence_never_rates(panel, project, api):

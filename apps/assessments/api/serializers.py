@@ -143,7 +143,7 @@ class ReassessmentSerializer(serializers.Serializer[Any]):
 
 
 class AssignmentSerializer(serializers.Serializer[Participant]):
-    user = UsernameField(read_only=True)
+    user = serializers.CharField(source="user.username", read_only=True)
     areas = serializers.ListField(
         child=serializers.CharField(max_length=20),
         max_length=MOST_AREAS,

@@ -207,10 +207,16 @@ class WorkFact(s.Serializer[Any]):
     text = s.CharField()
 
 
+class ProjectSlug(s.CharField):
+    def to_representation(self, project: Any) -> str:
+        return str(project.slug)
+
+
 class WorkEvidence(s.Serializer[Any]):
     source: Any = s.CharField()
     title = s.CharField()
     areas = _texts()
-    project = s.CharField(source="project.slug")
+    project = s.CharField(source="project.slug", help_text="The first of `projects`.")
+    projects = s.ListField(child=ProjectSlug(), help_text="Several for baselines.")
     url = s.CharField()
     facts = WorkFact(many=True, help_text="Empty where the project has logged nothing of the kind.")

@@ -3,8 +3,6 @@
 from dataclasses import asdict
 from typing import Any
 
-from django.urls import reverse
-
 from apps.accounts.models import User
 from apps.assessments.access import open_projects
 from apps.assessments.frameworks.structure import Area
@@ -17,15 +15,17 @@ FORMAT = 1
 
 
 def evidence_for(assessment: Assessment, user: User, areas: list[Area]) -> list[dict[str, Any]]:
-    """An entry for each source and each project that the user may open today, whenever it was gathered."""
+    """An entry for each source and each project that the user may open today, whenever it was gathered.
+    One that pools projects needs all of them to be open."""
     projects = {project.pk: project for project in open_projects(assessment, user)}
     frozen = assessment.final_work_evidence
     entries = frozen["entries"] if frozen else _gather(list(projects.values()), areas)
     codes = {area.code for area in areas}
     return [
-        entry | {"project": projects[entry["project"]]}
+        entry | {"project": projects[entry["project"]], "projects": [projects[pk] for pk in behind]}
         for entry in entries
-        if entry["project"] in projects and codes & set(entry["areas"])
+        if set(behind := entry.get("projects", [entry["project"]])) <= set(projects)
+        and codes & set(entry["areas"])
     ]
 
 
@@ -43,11 +43,12 @@ def _gather(projects: list[Project], areas: list[Area]) -> list[dict[str, Any]]:
             "source": source.slug,
             "title": source.title,
             "areas": codes,
-            "project": project.pk,
-            "url": reverse(source.route, args=[project.slug]),
-            "facts": [asdict(fact) for fact in source.facts(project)],
+            "project": group[0].pk,
+            "projects": [project.pk for project in group],
+            "url": source.url(group),
+            "facts": [asdict(fact) for fact in source.facts(group)],
         }
         for source in SOURCES
         if (codes := [area.code for area in areas if source.bears_on(area)])
-        for project in projects
+        for group in source.groups(projects)
     ]

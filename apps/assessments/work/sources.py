@@ -5,7 +5,7 @@ from datetime import date
 from django.db.models import Count, Max, Min, QuerySet
 from django.utils.formats import date_format
 
-from apps.assessments.work.declaring import Fact, source
+from apps.assessments.work.declaring import Fact, pooled_source, source
 from apps.causal.summaries import analysis_summaries
 from apps.causal.wording import CAUTION
 from apps.core.formatting import counted, percent, significant
@@ -14,6 +14,8 @@ from apps.defects.models import Severity
 from apps.inspections.history import histories
 from apps.inspections.metrics import summarise
 from apps.inspections.models import Inspection
+from apps.measures.organisation import wording as baseline_wording
+from apps.measures.organisation.baselines import baselines as baselines_across
 from apps.measures.queries import Reading, readings, tracked_measures
 from apps.planning.standing import objective_standings
 from apps.projects.models import Project
@@ -133,6 +135,18 @@ def causal_analyses(project: Project) -> list[Fact]:
         ),
         Fact("Caution", CAUTION),
     ]
+
+
+@pooled_source("Process baselines", areas="QP QM PC", route="measures:baselines")
+def baselines(projects: list[Project]) -> list[Fact]:
+    drawn = baselines_across(projects)
+    if not any(baseline.releases for baseline in drawn):
+        return []
+    facts = []
+    for baseline in drawn:
+        signals = [f"{s.name} ({s.where})." for s in baseline_wording.named_signals(baseline)[-LATEST:]]
+        facts.append(Fact(baseline.figure.label, " ".join([baseline_wording.summary(baseline), *signals])))
+    return facts
 
 
 @source("Defects", route="defects:list")
