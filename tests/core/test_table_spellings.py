@@ -7,6 +7,7 @@ import pytest
 
 from apps.core.errors import InputError
 from apps.core.tables import DateReader, Limits, read_sheet
+from apps.core.tables.dates import is_date
 from apps.core.tables.records import is_json, read_records
 
 FIRST = {
@@ -109,3 +110,56 @@ def test_json_is_one_table_however_its_list_is_wrapped(content):
 def test_broken_json_is_refused_with_its_cause(content, cause):
     with pytest.raises(InputError, match=cause):
         read_records(content, Limits(rows=2))
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "Tue Mar 04 2025 09:26:00 GMT+0000 (GMT)",
+        "Tue Mar 04 2025 10:26:00 GMT+0100 (Central European Standard Time)",
+        "Tue Mar 04 2025 14:56:00 GMT+0530 (GMT+05:30)",
+        "Di, 4 Mär 2025 10:26:00 +0100",
+        "mar., 4 mars 2025 09:26:00 +0000",
+        "mar, 4 mar 2025 09:26",
+        "Вт, 4 мар 2025 12:26:00 +0300",
+        "terça-feira, 4 de março de 2025 às 09:26",
+        "Tuesday, March 4, 2025 12:26:00 PM UTC+3",
+        "Mar. 4, 2025 09:26",
+        "Mar 4 2025 9:26AM",
+        "Tue 04/03/2025 09:26",
+        "04/03/2025 - 09:26",
+        "04 / 03 / 2025 09:26",
+        "04.03.2025г. 09:26",
+        "04.03.2025, 09:26 Uhr",
+        "04/03/2025 09h26",
+        "04/03/2025 9.26 am",
+        "04-MAR-25 09.26.00.000000 AM",
+        "09:26 04/03/2025",
+        "2025/03/04(火) 09:26",
+        "2025年3月4日 星期二 09:26",
+        "火, 4 3月 2025 18:26:00 +0900",
+        "2025-03-04 10:26:00 +0100 CET",
+        "2025-03-04T10:26:00+01:00[Europe/Berlin]",
+        "2025-03-04 18:26 KST",
+    ],
+)
+def test_dates_are_read_with_weekdays_and_names_of_zones(spelling):
+    assert DateReader([], "dmy").read(spelling) == datetime(2025, 3, 4, 9, 26, tzinfo=UTC)
+    assert is_date(spelling)
+
+
+def test_a_date_after_a_weekday_has_its_say_in_the_order_of_day_and_month():
+    assert DateReader(["Tue 03/04/2025", "Fri 03/14/2025"]).order == "mdy"
+    assert DateReader(["03/14/2025", "14-MAR-25 19.26.00", "14-MAR-25 19.26.00"]).order == "mdy"
+
+
+@pytest.mark.parametrize(
+    "steps", ['"Open; add; look"', '"Open;\nadd;\nlook;"', '"Open\tadd\tlook"', "Open; look"]
+)
+def test_marks_inside_a_cell_do_not_choose_the_delimiter(steps):
+    content = "Key,Title,Status,Steps\n" + f"1,One,Open,{steps}\n" * 9
+    assert read_sheet(content.encode()).rows[1].cells == ["1", "One", "Open", steps.strip('"')]
+
+
+def test_decimal_commas_under_a_title_with_commas_do_not_choose_it_either():
+    assert read_sheet(b"Failures, system A, 2024\n" + b"1,5;2,5\n" * 9).delimiter == ";"

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
+from statistics import median_high
 
 from apps.core.errors import InputError
 from apps.core.tables.decoding import decode_lines
@@ -17,6 +18,7 @@ DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "none": "
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[ \t;,]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _CODE_FENCE = re.compile(r"```\w*([\r\n].*)```\s*", re.DOTALL)
 _INVISIBLE = " \t\r\n\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\x1a"  # DOS ends a file with Ctrl-Z
+_QUOTED_CELL = re.compile(r'(?<![^\t;,|\r\n]) *+"(?:[^"]++|"")*+"(?= *+(?:[\t;,|\r\n]|\Z))')
 _SAMPLE_CHARACTERS = 200_000
 
 csv.field_size_limit(2**24)  # trackers export whole logs in one cell
@@ -76,18 +78,31 @@ def _split(lines: Iterator[str], delimiter: str, limits: Limits) -> list[Row]:
 
 def _find_delimiter(sample: str) -> str:
     """The first of tab, semicolon, comma and bar that splits about as many rows evenly as any does."""
-    evenness = {mark: _even_rows(sample, mark) for mark in "\t;,|" if mark in sample}
+    sample = _QUOTED_CELL.sub("text", sample)  # what stands in quotes splits nothing, whatever the delimiter
+    widths = {mark: found for mark in "\t;,|" if mark in sample and (found := _widths(sample, mark))}
+    # A mark that the first row lacks is part of the text, if another splits every row alike and more finely
+    # than decimal commas could.
+    finest = max((found[0] for found in widths.values() if len(set(found)) == 1), default=0)
+    evenness = {
+        mark: _even_rows(found)
+        for mark, found in widths.items()
+        if found[0] > 1 or finest <= median_high(found) + 1
+    }
     best = max(evenness.values(), default=0)
     if best < 0.3:
         return DELIMITERS["none"]
     return next(mark for mark, share in evenness.items() if share >= 0.7 * best)
 
 
-def _even_rows(sample: str, delimiter: str) -> float:
+def _widths(sample: str, delimiter: str) -> list[int]:
     widths: list[int] = []
     with suppress(csv.Error):
         reader = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
         widths.extend(len(record) for record in islice(reader, 300) if any(map(trimmed, record)))
+    return widths
+
+
+def _even_rows(widths: list[int]) -> float:
     split = Counter(width for width in widths if width > 1)
     # Rows that drop their empty last cells are uneven but still split.
     return (max(split.values()) + split.total()) / (2 * len(widths)) if split else 0

@@ -19,6 +19,7 @@ _OTHER_LANGUAGES = [
     "stycznia lutego marca kwietnia maja czerwca lipca sierpnia września października listopada grudnia",
     "ledna února března dubna května čvn čvc srpna září října listopadu prosince",
     "ocak şubat mart nisan mayıs haziran temmuz ağustos eylül ekim kasım aralık",
+    "januari februari maret april mei juni juli agustus september oktober november desember",
     "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь",
     "января февраля марта апреля мая июня июля августа сентября октября ноября декабря",
     "січня лютого березня квітня травня червня липня серпня вересня жовтня листопада грудня",
@@ -27,7 +28,7 @@ _OTHER_LANGUAGES = [
     " ".join(f"{number}월" for number in range(1, 13)),
 ]
 _WORD = re.compile(r"\d{1,2}[月월]|[^\W\d_]+\.?")
-_FILLERS = ("de", "г", "р")  # "20 de junio de 2024", "20 июня 2024 г."
+_FILLERS = ("de", "del", "г", "года", "р")  # "20 de junio de 2024", "20 июня 2024 г."
 
 
 def _english_names() -> dict[str, str]:

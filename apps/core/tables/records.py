@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from apps.core.errors import InputError
@@ -36,20 +36,23 @@ def read_records(
     """
     limits.check_file(len(content))
     lines, encoding = decode_lines(content, encoding)
-    columns: dict[str, int] = {}
-    rows: list[Row] = []
     try:
-        for record in _records("".join(lines)):
-            members = dict(_members(record, whole))
-            for name in members:
-                columns.setdefault(name, len(columns))
-            limits.check_extent(len(rows) + 1, len(columns))
-            rows.append(Row(len(rows) + 1, [members.get(name, "") for name in columns]))
+        records = (dict(_members(record, whole)) for record in _records("".join(lines)))
+        return sheet_of_records(records, limits, encoding)
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"The JSON is broken at {where}: {error.msg}. Is the file cut short?") from error
     except (RecursionError, ValueError) as error:
         raise InputError("The JSON is nested too deeply, or holds a number that is too long.") from error
+
+
+def sheet_of_records(records: Iterable[dict[str, str]], limits: Limits, encoding: str) -> Sheet:
+    columns: dict[str, None] = {}
+    rows: list[Row] = []
+    for record in records:
+        columns |= dict.fromkeys(record)
+        limits.check_extent(len(rows) + 1, len(columns))
+        rows.append(Row(len(rows) + 1, [record.get(name, "") for name in columns]))
     if not columns:
         raise InputError("The JSON holds no records.")
     header: list[Cell] = [flattened(name) for name in columns]

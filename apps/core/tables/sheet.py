@@ -22,6 +22,15 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
+class Merge(NamedTuple):
+    """A merged cell, whose value stands in its first row and column alone."""
+
+    first_row: int  # as `Row.number` counts
+    last_row: int
+    first_column: int
+    last_column: int
+
+
 @dataclass(frozen=True)
 class Sheet:
     rows: list[Row]  # never empty; without blank rows, or empty cells at a row's end
@@ -29,6 +38,7 @@ class Sheet:
     sheet_names: list[str] = field(default_factory=list)
     encoding: str = ""
     delimiter: str = ""
+    merges: list[Merge] = field(default_factory=list)
 
     def find_header(self, is_known: Callable[[str], bool]) -> int:
         """The index of the header below any title rows: the first with the most known `heading_key`s,

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 import zlib
+from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from typing import Any
 from xml.parsers import expat
@@ -11,7 +12,7 @@ from xml.parsers import expat
 from apps.core.errors import InputError
 from apps.core.tables.delimited import trimmed
 from apps.core.tables.limits import Limits
-from apps.core.tables.sheet import Cell, Row, Sheet, heading_key
+from apps.core.tables.sheet import Cell, Merge, Row, Sheet, heading_key
 
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
@@ -29,21 +30,40 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_workbook(content: bytes, limits: Limits, wanted: str | None) -> Sheet:
+    return read_sheets(content, limits, lambda filled, shown: [choose_sheet(filled, shown, wanted)])[0]
+
+
+def read_sheets(
+    content: bytes, limits: Limits, choose: Callable[[list[str], list[str]], list[str]]
+) -> list[Sheet]:
+    """`choose` is given the names of the sheets that hold anything, and of those of them that are shown."""
     from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
     try:
-        if content.startswith(_ZIP):
-            _check_archive(content, limits)
+        ods_merges = _check_archive(content, limits) if content.startswith(_ZIP) else {}
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = {name: workbook.get_sheet_by_name(name) for name in workbook.sheet_names}
         filled = [name for name, sheet in sheets.items() if sheet.end]
+        if not filled:
+            raise InputError("The workbook is empty.")
         visible = {
             entry.name for entry in workbook.sheets_metadata if entry.visible == SheetVisibleEnum.Visible
         }
-        name = _choose(filled, [name for name in filled if name in visible] or filled, wanted)
-        last_row, last_column = sheets[name].end or (0, 0)
-        limits.check_extent(last_row + 1, last_column + 1)
-        values = sheets[name].to_python(skip_empty_area=False)
+        shown = [name for name in filled if name in visible] or filled
+        read = []
+        height = area = 0
+        for name in choose(filled, shown):
+            last_row, last_column = sheets[name].end or (0, 0)
+            limits.check_extent(last_row + 1, last_column + 1)
+            height, area = height + last_row + 1, area + (last_row + 1) * (last_column + 1)
+            limits.check_extent(height, area // height)
+            values = sheets[name].to_python(skip_empty_area=False)
+            rows = [Row(number, cells) for number, raw in enumerate(values, 1) if (cells := _cells(raw))]
+            merges = ods_merges.get(name) or [
+                Merge(top + 1, bottom + 1, left, right)
+                for (top, left), (bottom, right) in sheets[name].merged_cell_ranges or ()
+            ]
+            read.append(Sheet(rows, name, filled, merges=merges))
     except PasswordError as error:
         raise InputError("The workbook has a password. Save a copy without one.") from error
     except BaseException as error:
@@ -52,13 +72,10 @@ def read_workbook(content: bytes, limits: Limits, wanted: str | None) -> Sheet:
         if isinstance(error, (*damage, RuntimeError, ValueError)) or type(error).__name__ == "PanicException":
             raise InputError("The file is damaged, or is not an xlsx, xls or ods workbook.") from error
         raise
-    rows = [Row(number, cells) for number, raw in enumerate(values, 1) if (cells := _cells(raw))]
-    return Sheet(rows, name=name, sheet_names=filled)
+    return read
 
 
-def _choose(filled: list[str], candidates: list[str], wanted: str | None) -> str:
-    if not filled:
-        raise InputError("The workbook is empty.")
+def choose_sheet(filled: list[str], candidates: list[str], wanted: str | None) -> str:
     if wanted:
         matches = [name for name in filled if name == wanted or heading_key(name) == heading_key(wanted)]
         if not matches:
@@ -86,15 +103,19 @@ def _cell(value: object) -> Cell:
     return trimmed(str(value)).replace("\0", "")
 
 
-def _check_archive(content: bytes, limits: Limits) -> None:
-    """calamine allocates a sheet's whole rectangle, so one far-off cell must be caught before it looks."""
+def _check_archive(content: bytes, limits: Limits) -> dict[str, list[Merge]]:
+    """calamine allocates a sheet's whole rectangle, so one far-off cell must be caught before it looks.
+
+    Gives an ods file's merged cells by sheet, which calamine does not."""
+    ods = _OdsExtent(limits)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         limits.check_unpacked(sum(member.file_size for member in archive.infolist()))
         for name in archive.namelist():
             if name == "content.xml":
-                _OdsExtent(limits).check(archive.read(name))
+                ods.check(archive.read(name))
             elif name.lower().endswith(".xml") and "sheet" in name.lower():
                 _check_xlsx_extent(archive.read(name), limits)
+    return ods.merges
 
 
 def _check_xlsx_extent(xml: bytes, limits: Limits) -> None:
@@ -116,6 +137,8 @@ class _OdsExtent:
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
         self.row = self.column = self.widest = 0
+        self.merges: dict[str, list[Merge]] = {}
+        self._merges: list[Merge] = []  # of the sheet in hand
 
     def check(self, xml: bytes) -> None:
         parser = expat.ParserCreate()
@@ -125,10 +148,16 @@ class _OdsExtent:
     def _element(self, name: str, attributes: dict[str, str]) -> None:
         if name == "table:table":
             self.row = self.widest = 0
+            self._merges = self.merges.setdefault(attributes.get("table:name", ""), [])
         elif name == "table:table-row":
             self.row += int(attributes.get("table:number-rows-repeated", 1))
             self.column = 0
         elif name in ("table:table-cell", "table:covered-table-cell"):
+            down, across = (
+                int(attributes.get(f"table:number-{way}-spanned", 1)) - 1 for way in ("rows", "columns")
+            )
+            if down or across:
+                self._merges.append(Merge(self.row, self.row + down, self.column, self.column + across))
             self.column += int(attributes.get("table:number-columns-repeated", 1))
             if "office:value-type" in attributes:
                 self.widest = max(self.widest, self.column)

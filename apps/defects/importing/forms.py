@@ -9,6 +9,7 @@ from apps.core.tables.delimited import DELIMITERS
 from apps.core.tables.limits import MEGABYTE
 from apps.defects.importing.reading.fields import FIELDS
 from apps.defects.importing.reading.options import LONGEST_PREFIX, Options
+from apps.defects.importing.reading.sheets import ALL_SHEETS
 from apps.defects.importing.reading.table import LIMITS
 from apps.defects.importing.reading.tracker import all_trackers
 from apps.projects.scoped_forms import ScopedForm
@@ -20,7 +21,7 @@ _FOUND = ("", "As found in the file")
 
 class FileForm(ScopedForm):
     file = forms.FileField(
-        help_text=f"CSV, xlsx, xls, ods or JSON, of up to {LIMITS.file_bytes // MEGABYTE} MB and "
+        help_text=f"CSV, xlsx, xls, ods, JSON or Jira's XML or HTML, of up to {LIMITS.file_bytes // MEGABYTE} MB and "
         f"{LIMITS.rows:,} rows."
     )
 
@@ -62,7 +63,9 @@ class ReadingForm(forms.Form):
 
     def offer_sheets(self, names: Iterable[str]) -> None:
         if len(choices := [(name, name) for name in names]) > 1:
-            self.fields["sheet"].widget = forms.Select(choices=[("", "Choose a sheet"), *choices])
+            self.fields["sheet"].widget = forms.Select(
+                choices=[("", "Choose a sheet, or leave it to SRel"), *choices, (ALL_SHEETS, "All sheets")]
+            )
 
     def options(self) -> Options:
         """Raises InputError for a mapping that the page did not offer."""

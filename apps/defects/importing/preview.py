@@ -15,7 +15,6 @@ from apps.defects.models import Defect
 
 _VALUES_SHOWN = 60
 _SAMPLE_ROWS = 8
-_ROWS_SEARCHED_FOR_EXAMPLES = 200
 _ALWAYS_SHOWN = (
     "title",
     "external_key",
@@ -55,14 +54,16 @@ class Control:
 
 def column_controls(table: Table, options: Options) -> dict[str, list[Control]]:
     """Those in use or commonly wanted, and the rest."""
-    usual = table.usual_columns()
+    usual = table.usual_columns
     headings = [(CHOSEN + heading, heading) for heading in table.headings]
     groups: dict[str, list[Control]] = {"columns": [], "other_columns": []}
     for name, label in FIELDS.items():
         chosen = options.columns.get(name)
         chosen = chosen and table.heading_named(chosen)
         used = usual.get(name, []) if chosen is None else list(filter(None, [chosen]))
-        automatic = ", else ".join(usual.get(name, ["None"])[:3])
+        automatic = (" and " if name in ("details", "comments") else ", else ").join(
+            usual.get(name, ["None"])[:3]
+        )
         choices = [("", f"{automatic} (automatic)"), (CHOSEN, "Leave out"), *headings]
         control = Control(f"column:{name}", label, _example(table, used), choices, chosen)
         groups["columns" if name in usual or chosen or name in _ALWAYS_SHOWN else "other_columns"].append(
@@ -124,7 +125,4 @@ def _in_words(name: str, meaning: str) -> str:
 
 
 def _example(table: Table, wanted: list[str]) -> str:
-    headings, rows = table.sections[0]
-    places = [headings.index(heading) for heading in wanted if heading in headings]
-    cells = (row.cell(place) for row in rows[:_ROWS_SEARCHED_FOR_EXAMPLES] for place in places)
-    return next((cell_text(cell)[:100] for cell in cells if cell != ""), "")
+    return next((cell_text(cell)[:100] for heading in wanted for cell in table.sample(heading)), "")

@@ -11,8 +11,10 @@ from apps.core.tables import Cell, CellError, DateOrder, DateReader, NumberReade
 from apps.core.tables.sheet import quoted
 from apps.core.tables.writing import unguarded
 from apps.defects.fields import Kind, of_kind
+from apps.defects.importing.reading.columns import Columns
 from apps.defects.importing.reading.options import Options
-from apps.defects.importing.reading.table import Columns, Table
+from apps.defects.importing.reading.sections import Section
+from apps.defects.importing.reading.table import Table
 from apps.defects.importing.reading.vocabulary import NOTHING
 
 EARLIEST_YEAR = 1950
@@ -22,6 +24,7 @@ _DATES = (*of_kind(Kind.MOMENT), "updated_at")
 _KEYS = ("external_key", "number", "duplicate_of")
 _FREE_TEXT = ("title", "description")
 _NO_DATE = ("0001-01-01", "0000-00-00")  # how Go and MySQL write a missing date
+_NOT_YET = {"tbd", "tba", "tbc", "?", "unknown", "pending", "open", "not yet", "not fixed", "no", "nil", "x"}
 _ZONE_IN_HEADING = re.compile(r"\bUTC\b|[A-Z]\w+(/[\w+-]+)+")
 _HOURS_IN = {"mo": 160, "w": 40, "d": 8, "h": 1, "m": 1 / 60, "s": 1 / 3600}  # as Jira and GitLab count
 _SPAN = re.compile(r"(\d{1,9}(?:[.,]\d{1,9})?) ?(mo|[wdhms])[a-z]*,? ?", re.ASCII)
@@ -41,7 +44,11 @@ class Cells:
             for place, heading in columns:
                 if place >= width or (cell := cells[place]) == "":
                     continue
-                if name in _DATES and isinstance(cell, str) and cell.startswith(_NO_DATE):
+                if (
+                    name in _DATES
+                    and isinstance(cell, str)
+                    and (cell.startswith(_NO_DATE) or cell.lower() in _NOT_YET)
+                ):
                     continue
                 if verbatim or name in _FREE_TEXT or not (isinstance(cell, str) and cell.lower() in NOTHING):
                     self.filled[name], self.headings[name] = cell, heading
@@ -69,32 +76,46 @@ class Cells:
 
 class CellReader:
     def __init__(
-        self, table: Table, columns: Columns, options: Options, zone: tzinfo, usual_order: DateOrder | None
+        self,
+        table: Table,
+        sections: list[Section],
+        columns: Columns,
+        options: Options,
+        zone: tzinfo,
+        usual_order: DateOrder | None,
     ) -> None:
-        self.table, self.columns = table, columns
+        self.table, self.sections, self.columns = table, sections, columns
         self.tidy = table.tracker.tidy
         self.guarded = table.tracker.guards_formulas and bool(table.sheet.delimiter)
         self.latest = datetime.now(UTC) + _CLOCK_SLACK
         self.numbers = NumberReader(self._all(*of_kind(Kind.NUMBER)), options.decimal, table.sheet.delimiter)
-        usual = table.usual_columns()
+        usual = table.usual_columns
         self.own = {name for name in columns if columns[name][0] in usual.get(name, ())}
         order = options.date_order or self._date_order(usual_order)
         self._any_date = DateReader((), order, zone)
         headings = (heading for name in _DATES for heading in columns.get(name, ()))
         self.dates = {heading: DateReader((), order, _zone_of(heading) or zone) for heading in headings}
 
-    def rows(self) -> Iterator[tuple[Cells, int]]:
-        """Each with the width of its header."""
+    def rows(self) -> Iterator[tuple[Cells, Section]]:
         verbatim = self.table.tracker.slug == "srel"  # where a component may really be called None
-        for headings, rows in self.table.sections:
+        for section in self.sections:
             places = {
-                name: found for name, wanted in self.columns.items() if (found := _places(headings, wanted))
+                name: found
+                for name, wanted in self.columns.items()
+                if (found := _places(section.headings, wanted))
             }
-            for row in rows:
-                yield Cells(row, places, verbatim), len(headings)
+            for row in section.rows:
+                yield Cells(row, places, verbatim), section
 
     def text(self, cells: Cells, name: str) -> str:
         return self._text(cells.filled.get(name, ""), name)
+
+    def details(self, cells: Cells) -> str:
+        """Steps, results and the like, each under its heading."""
+        parts = ((heading, cell_text(cells.row.cell(place))) for place, heading in cells.places["details"])
+        return "\n\n".join(
+            f"{heading.rstrip(': ')}:\n{text}" for heading, text in parts if text.lower() not in NOTHING
+        )
 
     def texts(self, cells: Cells, name: str) -> list[str]:
         """Every value of a list, whether in columns of their own or on the lines of one cell."""
@@ -165,9 +186,9 @@ class CellReader:
 
     def _all(self, *names: str) -> Iterator[Cell]:
         wanted = [heading for name in names for heading in self.columns.get(name, ())]
-        for headings, rows in self.table.sections if wanted else ():
-            for place, _ in _places(headings, wanted):
-                yield from (row.cell(place) for row in rows)
+        for section in self.sections if wanted else ():
+            for place, _ in _places(section.headings, wanted):
+                yield from (row.cell(place) for row in section.rows)
 
     def _date_order(self, usual: DateOrder | None) -> DateOrder:
         if not self.columns.keys() & set(of_kind(Kind.MOMENT)):

@@ -3,7 +3,7 @@
 import unicodedata
 from dataclasses import dataclass
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from apps.core.errors import InputError
 from apps.core.formatting import counted
@@ -13,6 +13,7 @@ from apps.defects.fields import DEFECT_FIELDS, LONGEST_TEXT
 _USUAL = ("title", "external_key", "issue_type", "status", "resolution", "found_at", "closed_at", "severity")
 _LABELS = {field.name: field.label or field.heading for field in DEFECT_FIELDS.values()} | {
     "comments": "Comments",
+    "details": "More for the description",
     # These only help to read the others, and are not stored.
     "issue_type": "Issue type",
     "status_category": "Status category",
@@ -22,6 +23,7 @@ _LABELS = {field.name: field.label or field.heading for field in DEFECT_FIELDS.v
 }
 FIELDS = {name: _LABELS[name] for name in (*_USUAL, *_LABELS)}
 MOST_FAULTS_LISTED = 200
+ROWS_IN_A_SHEET = 10_000_000
 MAX_NAME_LENGTH = DEFECT_FIELDS["reporter_name"].longest
 _CUT = "\n[cut at SRel's limit]"
 
@@ -57,7 +59,7 @@ class Report:
     `duplicate_of` by key or, in SRel's own export, by number. What the file does not say is empty, and
     changes nothing."""
 
-    row: int
+    row: int  # unique in the file: each further sheet counts on from a multiple of ROWS_IN_A_SHEET
     title: str = ""
     description: str = ""
     external_key: str = ""
@@ -68,6 +70,8 @@ class Report:
     last_change: Cell = ""  # unread, since it only chooses between repeated rows
     number: int | None = None
     whole_title: str = ""  # where `title` had to be cut
+    sheet: str = ""  # where several are read
+    details: str = ""  # steps and results, which join the description once the report has its identity
     fingerprint: str = ""  # stands in for a missing key
 
     if TYPE_CHECKING:
@@ -75,6 +79,10 @@ class Report:
         def __getattr__(self, name: str) -> Any: ...
 
         def __setattr__(self, name: str, value: Any) -> None: ...
+
+    @property
+    def place(self) -> str:
+        return f"row {self.row % ROWS_IN_A_SHEET}" + (f" of “{self.sheet}”" if self.sheet else "")
 
     @property
     def shown_title(self) -> str:
@@ -91,6 +99,10 @@ class Fault:
     row: int
     column: str
     cause: str
+
+    @classmethod
+    def on(cls, sheet: str, row: int, column: str, cause: str) -> Self:
+        return cls(row % ROWS_IN_A_SHEET, column, f"on the sheet “{sheet}”, {cause}" if sheet else cause)
 
     def __str__(self) -> str:
         return f"Row {self.row}{', column ' if self.column else ''}{self.column}: {self.cause}"

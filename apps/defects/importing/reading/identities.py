@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections import Counter
+from datetime import time
 
 from apps.defects.importing.reading.cells import CellReader
 from apps.defects.importing.reading.fields import Fault, Report, name_key
@@ -30,15 +31,38 @@ def identify(reports: list[Report], cells: CellReader, prefix: str) -> tuple[lis
         identity = (report.external_key, report.fingerprint)
         first = kept.setdefault(identity, report)
         if len(report.external_key) > LONGEST_KEY:
-            faults.append(
-                Fault(report.row, "", f"with its prefix the key has over {LONGEST_KEY} characters.")
-            )
-        elif first.title != report.title and not (first.found_at and first.found_at == report.found_at):
-            cause = f"row {first.row} has the same key, “{report.external_key}”, for another defect."
-            faults.append(Fault(report.row, "", cause))
+            cause = f"with its prefix the key has over {LONGEST_KEY} characters."
+            faults.append(Fault.on(report.sheet, report.row, "", cause))
+        elif not _are_one(first, report, cells.table.tracker.free_form):
+            cause = f"{first.place} has the same key, “{report.external_key}”, for another defect."
+            faults.append(Fault.on(report.sheet, report.row, "", cause))
         elif first is not report and not cells.is_later(first.last_change, report.last_change):
             kept[identity] = report  # joined exports overlap, and the newer copy stands
     return list(kept.values()), faults
+
+
+def name_sheets(reports: list[Report]) -> bool:
+    """Where each sheet numbers its defects from 1, its name goes before their keys. Says whether it did."""
+    first: dict[str, Report] = {}
+    pairs = (
+        (first.setdefault(each.external_key, each), each)
+        for each in reports
+        if each.sheet and each.external_key
+    )
+    if all(one.sheet == other.sheet or _are_one(one, other, by_hand=True) for one, other in pairs):
+        return False
+    for report in reports:
+        report.external_key = report.external_key and f"{report.sheet}/{report.external_key}"
+        report.duplicate_of = report.duplicate_of and f"{report.sheet}/{report.duplicate_of}"
+    return True
+
+
+def _are_one(first: Report, second: Report, by_hand: bool) -> bool:
+    """A tracker's defect may be renamed between two exports. In a log, many are found on the same day."""
+    if first.shown_title == second.shown_title or (not by_hand and first.title == second.title):
+        return True
+    is_same_time = first.found_at and first.found_at == second.found_at
+    return bool(is_same_time and not (by_hand and first.found_at.time() == time()))
 
 
 def _likeness(report: Report) -> str:

@@ -95,6 +95,13 @@ class Meanings:
         """Whether the list has this name, or the user has said what it means."""
         return name_key(text) in self._names[name] or name_key(text) in self.chosen.get(name, {})
 
+    def is_ranked_by_number(self, severity: str) -> bool:
+        """Whether nothing but its number says how grave it is."""
+        is_known = name_key(severity) in self._names["severity"] or self.tracker.slug == "srel"
+        if is_known or word_key(severity) in self.tracker.words.get("severity", {}):
+            return False
+        return bool(vocabulary.severity(severity)) and not vocabulary.severity_in_words(severity)
+
     def listed(self, name: str, meaning: str) -> str:
         """The list's spelling of a name, which joins the list if it is new and may."""
         names = self._names[name]
@@ -147,7 +154,10 @@ class Meanings:
 
     def _guess(self, name: str, text: str) -> str | None:
         if (own := self.tracker.words.get(name, {}).get(word_key(text))) is not None:
-            return own
+            is_level = name == "severity" and own in LEVELS
+            return (
+                (self._names[name].get(name_key(text)) or self.catalogue.levels.get(own)) if is_level else own
+            )
         if name in PEOPLE:
             return self._identified(text)
         if name != "labels" and (known := self._names.get(name, {}).get(name_key(text))):
@@ -159,6 +169,8 @@ class Meanings:
             return vocabulary.issue_type(text) or (DEFECT if taken else OTHER)
         if name == "severity":
             return self._severity(text)
+        if name == "status":
+            return vocabulary.status(text) or None
         if name == "labels":
             return self._label(text) if self.labels_decide else ""
         return vocabulary.WORDS.get(name, {}).get(word_key(text))

@@ -4,9 +4,9 @@ from collections import Counter
 
 from apps.core.formatting import counted
 from apps.defects.fields import LONGEST_TEXT, LONGEST_TITLE
+from apps.defects.importing.reading.columns import Columns
 from apps.defects.importing.reading.fields import FIELDS, Report
 from apps.defects.importing.reading.meanings import MAX_NEW_LABELS, PEOPLE, UNTYPED, Meanings
-from apps.defects.importing.reading.table import Columns
 from apps.defects.importing.reading.vocabulary import DEFECT
 
 _ODDITIES = {
@@ -15,7 +15,8 @@ _ODDITIES = {
     "long comment": f"A comment is cut to {LONGEST_TEXT:,} characters in {{}}.",
     "bad link": "The link is left out of {}, since it is no http or https address.",
     "closed before found": "The date closed is left unknown in {}, since it is before the date found.",
-    "footer": "The last row is a total or a footer, and is not counted.",
+    "no title": "The title is empty in {}, so the description's first line serves as one.",
+    "keys by sheet": "The sheets use the same keys for different defects, so each key starts with its sheet's name.",
 }
 _IF_UNKNOWN = {
     "status": "Such a defect is open unless it has a resolution or a date closed.",
@@ -25,11 +26,12 @@ _VALUES_NAMED = 5
 
 
 def notes_on(
-    reports: list[Report], columns: Columns, meanings: Meanings, oddities: Counter[str]
+    reports: list[Report], columns: Columns, meanings: Meanings, oddities: Counter[str], dates: list[str]
 ) -> list[str]:
+    """`dates` are the headings of columns of dates that are not read."""
     if not reports:
         return []
-    notes = _on_what_is_missing(reports, columns)
+    notes = _on_what_is_missing(reports, columns, dates) + _on_numbered_severities(meanings)
     untyped = meanings.seen["issue_type"].get(UNTYPED)
     if untyped and untyped.meaning == DEFECT:
         notes.append(
@@ -58,9 +60,30 @@ def notes_on(
     return notes + [_ODDITIES[kind].format(counted(rows, "row")) for kind, rows in oddities.items() if rows]
 
 
-def _on_what_is_missing(reports: list[Report], columns: Columns) -> list[str]:
+def _on_numbered_severities(meanings: Meanings) -> list[str]:
+    """Some teams count up to the gravest, and a number alone does not say which way."""
+    numbered = [
+        f"“{value.text[:40]}” as {value.meaning}"
+        for value in sorted(meanings.seen["severity"].values(), key=lambda value: value.text)
+        if value.chosen is None and meanings.is_ranked_by_number(value.text)
+    ]
+    if not numbered:
+        return []
+    taken = ", ".join(numbered[:_VALUES_NAMED])
+    return [
+        f"Severity: the lowest number is taken as the gravest, so {taken}. Map them if your scale differs."
+    ]
+
+
+def _on_what_is_missing(reports: list[Report], columns: Columns, dates: list[str]) -> list[str]:
     notes = []
-    if "found_at" not in columns:
+    if dates:
+        named = ", ".join(f"“{heading}”" for heading in dates[:_VALUES_NAMED])
+        notes.append(
+            f"There are dates under {named}, but SRel cannot tell whether they are the dates found, and leaves "
+            "those unknown. If they are, choose that column for “Date found”."
+        )
+    elif "found_at" not in columns:
         notes.append(
             "The file does not say when the defects were opened, so their dates found are unknown. Charts over "
             "time and reliability growth need them: export again with the date of creation."

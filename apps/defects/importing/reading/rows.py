@@ -10,6 +10,7 @@ from apps.defects.importing.reading.cells import CellReader, Cells
 from apps.defects.importing.reading.comments import CommentReader
 from apps.defects.importing.reading.fields import MAX_NAME_LENGTH, Report, fitted, word_key
 from apps.defects.importing.reading.meanings import GROWING, PEOPLE, UNTYPED, Meanings
+from apps.defects.importing.reading.tracker import ANY_TABLE
 from apps.defects.importing.reading.vocabulary import (
     DEFECT,
     OPEN_STATUSES,
@@ -115,6 +116,8 @@ class RowReader:
         for first, further in _FURTHER_VERSIONS.items():
             if first in places and further not in filled and len(self._texts(cells, first, "release")) < 2:
                 unsaid.add(further)
+        if report.details:
+            unsaid.discard("description")
         given = vars(report)
         blank = frozenset(
             name for name in unsaid & _CLEARABLE if not (given.get(name) or given.get(name) == 0)
@@ -159,12 +162,21 @@ class RowReader:
             self.oddities["long description"] += 1
             description = fitted(description)
         report.title, report.description = title, description
+        if "details" in cells.filled:
+            report.details = self.cells.details(cells).replace("\r\n", "\n").replace("\r", "\n")
 
     def _read_identity(self, cells: Cells, report: Report, link: str) -> None:
         report.external_key = self.cells.text(cells, "external_key")
         if len(report.external_key) > LONGEST_KEY:
             raise cells.fault("external_key", f"the key has more than {LONGEST_KEY} characters.")
-        if not (report.title if "title" in self.cells.columns else report.shown_title):
+        if (
+            self.tracker.slug == ANY_TABLE
+            and "title" in cells.places
+            and not report.title
+            and report.description
+        ):
+            self.oddities["no title"] += 1
+        elif not (report.title if "title" in cells.places else report.shown_title):
             headings = next(
                 filter(None, map(self.cells.columns.get, ("title", "description", "external_key")))
             )

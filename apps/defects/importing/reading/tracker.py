@@ -1,6 +1,7 @@
 """How a tracker's export is declared. Each module in trackers/ holds one, as TRACKER."""
 
 import pkgutil
+import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -8,6 +9,8 @@ from importlib import import_module
 
 from apps.defects.importing.reading import trackers
 from apps.defects.importing.reading.fields import word_keys
+
+ANY_TABLE = "table"
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,11 @@ class Tracker:
     columns: dict[str, str]
     # Each sign is some headings that together give the tracker away, with | between translations.
     signs: tuple[str, ...] = ()
-    words: dict[str, dict[str, str]] = field(default_factory=dict)  # its own meanings, by field
+    # What its keys look like, by the word_key of a heading that other tables have too.
+    key_shapes: dict[str, re.Pattern[str]] = field(default_factory=dict)
+    words: dict[str, dict[str, str]] = field(
+        default_factory=dict
+    )  # its own meanings, by field; levels for severity
     tidy: dict[str, Callable[[str], str]] = field(default_factory=dict)  # applied to a field's text
     effort_in_seconds: bool = False
     guards_formulas: bool = False  # its CSV has an apostrophe before a leading =, +, - or @

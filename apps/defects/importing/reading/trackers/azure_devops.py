@@ -49,13 +49,14 @@ TRACKER = Tracker(
         "fix_hours": "Completed Work, Microsoft.VSTS.Scheduling.CompletedWork",
     },
     words={
+        "severity": meanings({"trivial": "4 - Low"}),  # the last of its four, under Medium
         "resolution": meanings(
             {
                 "": "Moved to state Done, Moved to state Closed, Moved to state Resolved",
                 "invalid": "Removed from the backlog",
                 "wont-fix": "Copied to Backlog",
             }
-        )
+        ),
     },
     labels_decide=False,
     tidy={"description": _without_markup, "component": _below_the_root},

@@ -1,5 +1,7 @@
 """Jira translates its headings into each user's language, and repeats one for each value of a list."""
 
+import re
+
 from apps.defects.importing.reading.tracker import Tracker
 
 _KEY = """Issue key, Work item key, Vorgangsschlüssel, Clé de ticket, Clave de incidencia, Chave da item,
@@ -52,8 +54,10 @@ TRACKER = Tracker(
         "labels": "Labels, Stichwörter, Étiquettes, Etiquetas, Rótulos, Etichette, Etykiety, Метки, ラベル, 标签, 레이블",
         "comments": """Comment, Comments, Kommentar, Commentaire, Comentario, Comentar, Commento, Komentarz,
             Комментарий, コメント, 评论, 댓글""",
+        "external_url": "Link",
         "duplicate_of": "Outward issue link (Duplicate)",
     },
+    key_shapes={"issueid": re.compile(r"\d{3,}(\.0)?")},
     effort_in_seconds=True,
     labels_decide=False,
 )
