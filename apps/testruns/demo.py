@@ -8,7 +8,10 @@ from apps.defects.demo import TESTING_HOURS, TESTING_STARTS, testing_days
 from apps.defects.models import Defect, Occurrence
 from apps.projects.demo import Demo
 from apps.projects.models import Release
-from apps.testruns.models import Failure, TestRun
+from apps.testruns.models import CaseResult, Failure, TestRun
+from apps.testruns.posting import store_reports
+from apps.testruns.reports import read_report
+from apps.testruns.triage import tie_to_defect
 
 OPERATIONS = {
     "Search timetable": 34,
@@ -21,6 +24,14 @@ OPERATIONS = {
 FINAL_COVERAGE = {"1.0": 0.83, "1.1": 0.86, "2.0": 0.91, "2.1": 0.78}
 REGRESSION_WEEKDAY, LOAD_WEEKDAY = 4, 2
 FIELD_PERIODS, FIELD_PERIOD_DAYS = 5, 30
+BUILDS, FIRST_BUILD, CASES_IN_BUILD = 8, 410, 240
+# The builds, counted from the first, in which each test fails, and its message.
+FAILING_TESTS = {
+    "RefundTests.test_partial_refund_keeps_the_fee": ((4, 5, 6, 7), "expected 12.50 but was 15.00"),
+    "SeatMapTests.test_two_buyers_cannot_hold_one_seat": ((1, 3, 6), "timed out after 5 s"),
+    "TimetableTests.test_night_train_over_a_clock_change": ((2, 3), "expected 06:10 but was 07:10"),
+    "ReceiptTests.test_total_is_in_the_buyers_currency": ((7,), "expected EUR but was GBP"),
+}
 
 
 def load(demo: Demo) -> None:
@@ -39,6 +50,29 @@ def load(demo: Demo) -> None:
                 run.downtime_hours = round(sum(random.uniform(0.2, 1.4) for _ in range(run.failures or 0)), 1)
         TestRun.objects.bulk_create(runs)
         Failure.objects.bulk_create(failures)
+    _post_builds(demo, demo.releases["2.1"])
+
+
+def _post_builds(demo: Demo, release: Release) -> None:
+    tester = demo.people["tester"]
+    for build in range(BUILDS):
+        draft = TestRun(project=demo.simulated, release=release, kind=TestRun.Kind.REGRESSION)
+        draft.name, draft.build = "Unit tests", str(FIRST_BUILD + build)
+        draft.ran_on = demo.today - timedelta(BUILDS - build)
+        store_reports(draft, [("junit.xml", read_report(_junit_report(build)))], tester, as_exposure=False)
+    failures = CaseResult.objects.filter(case__release=release, case__name=next(iter(FAILING_TESTS)))
+    known = release.defects.open().filter(found_at__date__lt=demo.today - timedelta(BUILDS)).first()
+    if known and (first := failures.last()):
+        tie_to_defect(first, known.number, tester)
+
+
+def _junit_report(build: int) -> bytes:
+    cases = [f'<testcase name="BookingTests.test_{number}"/>' for number in range(CASES_IN_BUILD)]
+    for name, (builds, message) in FAILING_TESTS.items():
+        trace = f"AssertionError: {message}\n  at {name} (simulated)"
+        failure = f'<failure message="{message}">{trace}</failure>' if build in builds else ""
+        cases.append(f'<testcase name="{name}">{failure}</testcase>')
+    return f'<testsuite name="build {build}">{"".join(cases)}</testsuite>'.encode()
 
 
 def _test_runs(demo: Demo, release: Release, final_coverage: float, random: Random) -> Iterator[TestRun]:

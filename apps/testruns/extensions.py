@@ -9,8 +9,9 @@ from apps.testruns import overview, queries
 from apps.testruns.suites import latest_results
 
 add_link(Section.WORK, "Test runs", "testruns:runs", 30)
+add_link(Section.WORK, "Failed tests", "testruns:cases", 31)
 
-_MOST_RUNS_SHOWN = 20
+_MAX_SHOWN = 20
 
 
 @panel("release", "testruns/release_panel.html", order=35)
@@ -26,5 +27,6 @@ def release_testing(request: HttpRequest, project: Project, release: Release) ->
 @panel("defect", "testruns/defect_panel.html")
 def runs_of_defect(request: HttpRequest, defect: Defect, **page: Any) -> dict[str, Any] | None:
     failures = defect.run_failures.select_related("run__project").order_by("-run__ran_on", "-id")
-    shown = list(failures[:_MOST_RUNS_SHOWN])
-    return {"failures": shown} if shown else None
+    shown = list(failures[:_MAX_SHOWN])
+    cases = list(defect.test_cases.select_related("project", "release", "defect")[:_MAX_SHOWN])
+    return {"failures": shown, "cases": cases} if shown or cases else None

@@ -5,10 +5,10 @@ from django import forms
 from apps.core.forms import MultipleFileField
 from apps.core.validators import not_negative
 from apps.defects.references import DefectReferenceForm
-from apps.projects.scoped_forms import ScopedModelForm
+from apps.projects.scoped_forms import ScopedForm, ScopedModelForm
 from apps.testruns.exposure import EXECUTION_TIME_UNITS
 from apps.testruns.models import TestRun
-from apps.testruns.reports import MOST_BYTES, MOST_FILES
+from apps.testruns.reports import FORMAT_LABELS, MAX_BYTES, MAX_FILES
 
 
 def system_tests_field() -> forms.BooleanField:
@@ -71,10 +71,25 @@ class FailureForm(DefectReferenceForm):
         self.fields["after"].label = f"After how many {run.unit}"
 
 
+class CaseDefectForm(ScopedForm):
+    number = forms.IntegerField(
+        label="A known defect's number",
+        min_value=1,
+        required=False,
+        help_text="Leave it empty to log a new defect with the test's name, message and build.",
+    )
+
+    def clean_number(self) -> int | None:
+        number: int | None = self.cleaned_data["number"]
+        if number is None and "known" in self.data:
+            raise forms.ValidationError("Enter the defect's number.")
+        return number
+
+
 class ReportsForm(ScopedModelForm[TestRun]):
     file = MultipleFileField(
         label="Reports",
-        help_text=f"JUnit XML, Cobertura XML or lcov: up to {MOST_FILES} files and {MOST_BYTES // 2**20} MB.",
+        help_text=f"{', '.join(FORMAT_LABELS.values())}: up to {MAX_FILES} files and {MAX_BYTES // 2**20} MB.",
     )
     as_exposure = system_tests_field()
     field_order = ["file"]

@@ -10,8 +10,14 @@ from django.db.models.functions import TruncWeek
 from apps.core.charts import Chart, Series
 from apps.core.formatting import counted, significant
 from apps.testruns.exposure import HOURS
-from apps.testruns.models import TestRun
-from apps.testruns.queries import daily_exposure, exposure_by_unit, merged_by_day, testing
+from apps.testruns.models import Case, CaseState, TestRun
+from apps.testruns.queries import (
+    daily_exposure,
+    exposure_by_unit,
+    failed_after_closing,
+    merged_by_day,
+    testing,
+)
 
 _DIAMONDS = {"marker": {"symbol": "diamond"}}
 _DATE_AXIS = {"xaxis": {"type": "date", "tickformat": "%e %b<br>%Y", "hoverformat": "%e %b %Y"}}
@@ -43,6 +49,24 @@ def sentences(runs: QuerySet[TestRun]) -> list[str]:
     """Testing and the field are never added together."""
     parts = {"test run": totals(testing(runs)), "field run": totals(runs.filter(kind=TestRun.Kind.FIELD))}
     return [part.sentence(noun) for noun, part in parts.items() if part.runs]
+
+
+@dataclass(frozen=True)
+class CaseTotals:
+    failing: int
+    without_defect: int  # of the failing ones
+    flaky: int
+    failed_after_closing: int
+
+
+def case_totals(cases: QuerySet[Case]) -> CaseTotals:
+    is_failing = Q(failures_in_a_row__gt=0)
+    counts = cases.aggregate(
+        failing=Count("pk", filter=is_failing),
+        without_defect=Count("pk", filter=is_failing & Q(defect=None)),
+        flaky=Count("pk", filter=Q(state=CaseState.FLAKY)),
+    )
+    return CaseTotals(**counts, failed_after_closing=failed_after_closing(cases).count())
 
 
 def charts(runs: QuerySet[TestRun]) -> list[Chart]:

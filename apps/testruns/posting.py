@@ -2,22 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from datetime import date
+from datetime import date, timedelta
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
+from django.db.models import Max, QuerySet
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
 from apps.projects.models import Project
+from apps.testruns import history
+from apps.testruns.case_samples import sample_of
 from apps.testruns.exposure import HOURS, in_common_unit
-from apps.testruns.models import LARGEST_COUNT, Report, Tallies, TestRun
+from apps.testruns.models import MAX_COUNT, Report, Tallies, TestRun
 from apps.testruns.queries import latest_coverage_of
-from apps.testruns.reports import Cases, check_sizes, read_report
-from apps.testruns.services import save_run
+from apps.testruns.reports import Cases, ParsedReport, check_sizes, read_report
+from apps.testruns.reports.results import MAX_KEPT_FAILURES
+from apps.testruns.services import lock_project, save_run
+from apps.testruns.triage import attach_failures
 
 _TALLIES = [field.name for field in Tallies._meta.fields]
-_EARLIEST_STAMP = date(1990, 1, 1)  # reproducible builds stamp everything 1970 or 1980
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,15 @@ class Posted:
     run: TestRun
     added: int
     duplicates: int
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class _Incoming:
+    report: Report
+    cases: Cases | None
+    day: date | None
+    is_stamped: bool
 
 
 def post_reports(
@@ -34,73 +47,141 @@ def post_reports(
     *,
     as_exposure: bool | None = None,
 ) -> Posted:
+    check_sizes([file.size or 0 for file in files])
+    return store_reports(draft, [_read(file) for file in files], user, as_exposure=as_exposure)
+
+
+def store_reports(
+    draft: TestRun,
+    parsed: Sequence[tuple[str, ParsedReport]],
+    user: User | None,
+    *,
+    as_exposure: bool | None = None,
+) -> Posted:
     """`draft` is the run to make if the reports belong to none yet. Its date may be left to the reports.
 
     The tests' time is kept unless `as_exposure` is False, and is declared to be testing only if it is True."""
     if as_exposure is None and draft.kind == TestRun.Kind.FIELD:
         as_exposure = True
-    check_sizes([file.size or 0 for file in files])
-    read = [_read(file, draft.project) for file in files]
-    reports = list({report.digest: report for report, _ in read}.values())
-    if not any(report.cases_run or report.cases_skipped or report.lines_total for report in reports):
+    incoming = list({report.digest: _incoming(draft, name, report) for name, report in parsed}.values())
+    if not any(
+        new.report.cases_run or new.report.cases_skipped or new.report.lines_total for new in incoming
+    ):
         raise InputError("The report holds no test cases.", field="file")
     draft.unit = "seconds"
-    draft.ran_on = draft.ran_on or min(filter(None, (day for _, day in read)), default=draft.project.today())
+    stated_day = draft.ran_on or _day_of_post(incoming)
+    draft.ran_on = stated_day or draft.project.today()
     with transaction.atomic():
-        Project.objects.select_for_update(no_key=True).get(pk=draft.project_id)  # CI jobs post side by side
-        run, fresh = _run_for(draft, reports)
+        lock_project(draft.project)
+        run, fresh = _run_for(draft, incoming)
         if fresh:
-            for report in fresh:
-                _add(run, report, as_exposure=as_exposure)
-            run.clean()
-            save_run(run, user)
-            Report.objects.bulk_create(fresh)
-    return Posted(run, len(fresh), len(files) - len(fresh))
+            if stated_day and _has_only_coverage(run) and any(new.cases for new in fresh):
+                run.ran_on = stated_day
+            _store(run, draft.name, fresh, user, as_exposure=as_exposure)
+    warnings = [f"{new.report.name}: {warning}" for new in fresh for warning in new.report.warnings]
+    return Posted(run, len(fresh), len(parsed) - len(fresh), warnings)
 
 
-def _read(file: UploadedFile[bytes], project: Project) -> tuple[Report, date | None]:
+def _read(file: UploadedFile[bytes]) -> tuple[str, ParsedReport]:
     name = (file.name or "report")[:255]
     try:
-        reading = read_report(file.read())
+        return name, read_report(file.read())
     except InputError as error:
         raise InputError(f"{name}: {error.message}", field="file") from None
-    report, content = Report(name=name, format=reading.format, digest=reading.digest), reading.content
+
+
+def _incoming(draft: TestRun, name: str, parsed: ParsedReport) -> _Incoming:
+    report = Report(name=name, format=parsed.format, digest=parsed.digest, job=draft.name)
+    day, doubt = _day_of(parsed, draft.project)
+    report.warnings = [*parsed.warnings, *([doubt] if doubt and not draft.ran_on else [])]
+    content, is_stamped = parsed.content, parsed.started_at is not None
     if not isinstance(content, Cases):
         for field, count in asdict(content).items():
             setattr(report, field, count)
-        return report, None
+        return _Incoming(report, None, day, is_stamped)
     report.cases_run, report.cases_passed = content.passed + content.failed, content.passed
     report.cases_skipped, report.seconds = content.skipped, content.seconds
-    report.failed_cases = content.failed_names
-    return report, _day_of(content, project)
+    report.case_sample = sample_of(content.passed_names)
+    return _Incoming(report, content, day, is_stamped)
 
 
-def _day_of(cases: Cases, project: Project) -> date | None:
-    moment = cases.started_at
-    if moment is None or not _EARLIEST_STAMP <= moment.date() <= project.today():
-        return None
-    return (moment.astimezone(project.zone) if moment.tzinfo else moment).date()
+def _day_of(parsed: ParsedReport, project: Project) -> tuple[date | None, str]:
+    """With a warning, if there is a timestamp that could not be taken as it stands."""
+    doubt, today = parsed.date_doubt, project.today()
+    if moment := parsed.started_at:
+        day = (moment.astimezone(project.zone) if moment.tzinfo else moment).date()
+        if day <= today + timedelta(1):  # the build machine's day may be ahead of the project's
+            return min(day, today), doubt
+        doubt = f"Its date, {day.isoformat()}, is in the future."
+    return None, doubt and f"{doubt} Check the run's date."
 
 
-def _run_for(draft: TestRun, reports: list[Report]) -> tuple[TestRun, list[Report]]:
+def _day_of_post(incoming: list[_Incoming]) -> date | None:
+    """The results' date outranks that of the coverage beside them."""
+    dated = [(new.cases is None, new.day) for new in incoming if new.day]
+    return min(dated)[1] if dated else None
+
+
+def _has_only_coverage(run: TestRun) -> bool:
+    return bool(run.pk and run.cases_run is None and not run.ended_on and run.reports.exists())
+
+
+def _run_for(draft: TestRun, incoming: list[_Incoming]) -> tuple[TestRun, list[_Incoming]]:
     """The run that the reports belong to, and those of them that are news.
 
     Test results are known by their content throughout a release. Coverage may well come out the same
     on another day, so it is a repeat only within its run.
     """
     runs = TestRun.objects.in_project(draft.project).filter(release=draft.release)
-    results = {report.digest for report in reports if report.format == Report.Format.JUNIT}
-    known = dict(Report.objects.filter(run__in=runs, digest__in=results).values_list("digest", "run"))
     alike = runs.filter(kind=draft.kind, component=draft.component, operation=draft.operation)
+    results = [new for new in incoming if new.cases]
+    known = {new.report.digest: pk for new in results if (pk := _run_that_has(new, draft, runs, alike))}
     run = alike.filter(build=draft.build).first() if draft.build else None
-    if run is None and results and results == set(known):
+    if run is None and results and len(results) == len(known):
         run = runs.get(pk=min(known.values()))
     elif run is None and not results and not draft.build:
-        latest = latest_coverage_of(alike)
-        if latest and {report.digest for report in reports} <= _digests_in(latest):
+        same = alike.filter(reports__digest=incoming[0].report.digest)
+        latest = latest_coverage_of(same if incoming[0].is_stamped else alike)
+        if latest and {new.report.digest for new in incoming} <= _digests_in(latest):
             run = latest
     seen = {*known, *(_digests_in(run) if run else ())}
-    return run or draft, [report for report in reports if report.digest not in seen]
+    return run or draft, [new for new in incoming if new.report.digest not in seen]
+
+
+def _run_that_has(
+    new: _Incoming, draft: TestRun, runs: QuerySet[TestRun], alike: QuerySet[TestRun]
+) -> int | None:
+    """Results without a timestamp can come out the same again, and a build that is red again is news."""
+    holders = runs.filter(reports__digest=new.report.digest).values_list("pk", flat=True)
+    if new.is_stamped:
+        return holders.first()
+    if draft.build:
+        holders = holders.filter(build__in=("", draft.build))
+    holder = holders.order_by("pk").last()
+    if holder and not new.report.seconds:
+        between = alike.filter(pk__gt=holder, ran_on__lte=draft.ran_on, name=draft.name, cases_run__gt=0)
+        return None if between.exists() else holder
+    return holder
+
+
+def _store(
+    run: TestRun, job: str, fresh: list[_Incoming], user: User | None, *, as_exposure: bool | None
+) -> None:
+    for new in fresh:
+        _add(run, new.report, as_exposure=as_exposure)
+    run.clean()
+    save_run(run, user)
+    results = [(new.report, new.cases) for new in fresh if new.cases]
+    first = (run.reports.aggregate(last=Max("suite_number"))["last"] or 0) + 1
+    for number, (report, cases) in enumerate(results, first + 1):
+        report.suite_number = first if cases.is_one_class or report.name.startswith("TEST-") else number
+    if sum(cases.failed for _, cases in results) > MAX_KEPT_FAILURES:
+        results[0][0].warnings.append(
+            f"All failed cases are counted, but only the post's first {MAX_KEPT_FAILURES:,} are kept by name."
+        )
+    Report.objects.bulk_create(new.report for new in fresh)
+    if results:
+        attach_failures(history.record_results(run, job, results))
 
 
 def _digests_in(run: TestRun) -> set[str]:
@@ -115,8 +196,8 @@ def _add(run: TestRun, report: Report, *, as_exposure: bool | None) -> None:
     for name, count in counts.items():
         if count is not None:
             setattr(run, name, (getattr(run, name) or 0) + count)
-            if getattr(run, name) > LARGEST_COUNT:
-                raise InputError(f"A run can count {LARGEST_COUNT:,} {name.replace('_', ' ')} at most.")
+            if getattr(run, name) > MAX_COUNT:
+                raise InputError(f"A run can count {MAX_COUNT:,} {name.replace('_', ' ')} at most.")
     hours_in_unit, unit = in_common_unit(1, run.unit)
     if as_exposure is False:
         run.exposure = run.exposure or 0

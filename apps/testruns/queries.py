@@ -9,9 +9,10 @@ from django.db.models import F, Max, Min, Q, QuerySet, Sum
 from django.db.models.expressions import CombinedExpression
 from django.db.models.functions import Coalesce
 
+from apps.defects.models import Defect
 from apps.projects.models import Project, Release
 from apps.testruns.exposure import HOURS, in_common_unit, totals_by_unit
-from apps.testruns.models import TestRun
+from apps.testruns.models import Case, CaseState, TestRun
 
 PASS_RATE_DAYS = 7
 PACE_DAYS, FEWEST_PACE_DAYS = 28, 7
@@ -19,6 +20,13 @@ PACE_DAYS, FEWEST_PACE_DAYS = 28, 7
 
 def testing(runs: QuerySet[TestRun]) -> QuerySet[TestRun]:
     return runs.exclude(kind=TestRun.Kind.FIELD)
+
+
+def failed_after_closing(cases: QuerySet[Case]) -> QuerySet[Case]:
+    """What `Case.failed_after_closing` says, for queries."""
+    later = Q(defect__closed_at=None) | Q(last_failed_at__gt=F("defect__closed_at"))
+    tied = cases.exclude(defect=None).exclude(state=CaseState.FIXED)
+    return tied.exclude(defect__status__in=Defect.OPEN_STATUSES).filter(later)
 
 
 def exposure_by_unit(runs: QuerySet[TestRun]) -> dict[str, float]:

@@ -8,12 +8,18 @@ from apps.core.errors import InputError
 from apps.defects.models import Defect, Occurrence
 from apps.defects.references import moment_on
 from apps.defects.services import create_defect
-from apps.projects.models import Phase, ReleasePhase
+from apps.projects.models import Phase, Project, ReleasePhase
 from apps.projects.services import delete_row, save_row
-from apps.testruns.models import Failure, TestRun
+from apps.testruns import history
+from apps.testruns.models import CaseResult, Failure, TestRun
 
-MOST_LINKED_FAILURES = 1000
+MAX_LINKED_FAILURES = 1000
 _NOTE = "In a test run."  # marks the occurrences that are made here, and so go with their failure
+
+
+def lock_project(project: Project) -> None:
+    """Until the transaction ends. CI jobs post side by side, and share runs and cases."""
+    Project.objects.select_for_update(no_key=True).get(pk=project.pk)
 
 
 @transaction.atomic
@@ -25,6 +31,7 @@ def save_run(run: TestRun, user: User | None) -> None:
     save_row(run)
 
 
+@transaction.atomic
 def edit_run(run: TestRun, user: User | None, *, declare_ci_time: bool = False) -> None:
     """Correcting a CI run's exposure, or changing its unit, does not declare it to be testing."""
     if declare_ci_time:
@@ -34,22 +41,29 @@ def edit_run(run: TestRun, user: User | None, *, declare_ci_time: bool = False) 
         run.undeclared_exposure = (run.exposure or 0) * (
             min(1, run.undeclared_exposure / stored) if stored else 1
         )
+    lock_project(run.project)
     save_run(run, user)
+    history.follow_run(run)
 
 
 @transaction.atomic
 def delete_run(run: TestRun) -> None:
+    lock_project(run.project)
+    cases = set(run.case_results.values_list("case", flat=True))
     _own_occurrences(run.linked_failures.all()).delete()
     delete_row(run)
+    history.replay(cases)
 
 
 @transaction.atomic
-def add_failure(run: TestRun, defect: Defect, user: User | None, after: float | None = None) -> Failure:
+def add_failure(
+    run: TestRun, defect: Defect, user: User | None, after: float | None = None, *, is_repeat: bool = False
+) -> Failure:
     """An unsaved defect is logged as found in this run. A known one fails here for the first time or again."""
     run = TestRun.objects.select_for_update().get(pk=run.pk)
     linked = run.linked_failures.count()
-    if linked >= MOST_LINKED_FAILURES:
-        raise InputError(f"A run can have {MOST_LINKED_FAILURES:,} failures with defects at most.")
+    if linked >= MAX_LINKED_FAILURES:
+        raise InputError(f"A run can have {MAX_LINKED_FAILURES:,} failures with defects at most.")
     if after is not None and not 0 <= after <= (run.exposure or 0):
         length = f"{run.exposure:g} {run.unit}" if run.exposure else "not entered"
         raise InputError(f"This must be within the run's exposure, which is {length}.", field="after")
@@ -57,7 +71,10 @@ def add_failure(run: TestRun, defect: Defect, user: User | None, after: float | 
     if defect.pk is None:
         failure.defect = create_defect(_found_in(run, defect), user)
     else:
-        failure.occurrence = _occurrence_for(run, Defect.objects.select_for_update().get(pk=defect.pk), user)
+        defect = Defect.objects.select_for_update().get(pk=defect.pk)
+        # A run that is off the clock would take a failure that is already counted off the clock with it.
+        is_further = is_repeat or not run.is_on_clock
+        failure.occurrence = (_new_occurrence if is_further else _occurrence_for)(run, defect, user)
     run.failures = max(run.failures or 0, linked + 1)
     run.save(update_fields=["failures"])
     save_row(failure)
@@ -68,6 +85,7 @@ def add_failure(run: TestRun, defect: Defect, user: User | None, after: float | 
 def remove_failure(failure: Failure) -> None:
     """The defect stays in the log, and the run's count of failures stays as it is."""
     occurrences = list(_own_occurrences(Failure.objects.filter(pk=failure.pk)))
+    CaseResult.objects.filter(failure=failure).update(defect=None)
     delete_row(failure)
     for occurrence in occurrences:
         occurrence.delete()
@@ -101,6 +119,10 @@ def _occurrence_for(run: TestRun, defect: Defect, user: User | None) -> Occurren
     for noted in defect.occurrences.filter(run_failure=None):  # it may be on the defect's page already
         if run.ran_on <= noted.occurred_at.astimezone(zone).date() <= run.last_day:
             return noted
+    return _new_occurrence(run, defect, user)
+
+
+def _new_occurrence(run: TestRun, defect: Defect, user: User | None) -> Occurrence:
     moment = moment_on(run.project, run.last_day)
     return Occurrence.objects.create(
         defect=defect, author=user, occurred_at=max(moment, defect.found_at or moment), note=_NOTE

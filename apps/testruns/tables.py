@@ -6,12 +6,15 @@ from django.db.models import QuerySet
 from apps.core.formatting import MISSING, percent, significant
 from apps.core.listing import NumberColumn, Table
 from apps.core.tables.writing import Export
-from apps.testruns.models import TestRun
+from apps.core.templatetags.srel import status
+from apps.testruns.models import Case, TestRun
 
 
 class TestRunTable(Table):
     ran_on = tables.DateColumn(attrs={"td": {"class": "text-nowrap"}})
     name = tables.Column("Run", linkify=True, attrs={"th": {"class": "wordy"}}, empty_values=())
+    build = tables.Column(attrs={"td": {"class": "text-break"}})
+    is_red = tables.Column("Result", orderable=False)
     release = tables.Column(order_by="release__name")
     kind = tables.Column()
     exposure = NumberColumn(orderable=False)
@@ -22,6 +25,9 @@ class TestRunTable(Table):
     def render_name(self, record: TestRun) -> str:
         return str(record)
 
+    def render_is_red(self, value: bool) -> str:
+        return status("bad", "Failed") if value else status("good", "Passed")
+
     def render_exposure(self, record: TestRun) -> str:
         return f"{significant(record.exposure)}\N{NO-BREAK SPACE}{record.unit}"
 
@@ -30,6 +36,19 @@ class TestRunTable(Table):
 
     def render_line_coverage(self, value: float) -> str:
         return percent(value)
+
+
+class CaseTable(Table):
+    name = tables.Column("Test", linkify=True, attrs={"td": {"class": "title-cell"}})
+    state = tables.Column()
+    release = tables.Column(order_by="release__name")
+    job = tables.Column()
+    failures = NumberColumn()
+    last_failed_at = tables.DateColumn(verbose_name="Last failed", attrs={"td": {"class": "text-nowrap"}})
+    defect = tables.TemplateColumn(template_name="testruns/case_defect.html", order_by="defect__number")
+
+    def render_state(self, record: Case) -> str:
+        return status(record.tone, record.get_state_display())
 
 
 def as_export(runs: QuerySet[TestRun]) -> Export:

@@ -53,7 +53,7 @@ def test_one_post_logs_results_and_coverage(post):
 def test_the_same_reports_twice_count_once(post, again):
     first, second = post(junit(3, 1), lcov(80)), post(junit(3, 1), lcov(80), **again)
     assert second.status_code == 200
-    assert second.json() == {"run": first.json()["run"], "added": 0, "duplicates": 2}
+    assert second.json() == {"run": first.json()["run"], "added": 0, "duplicates": 2, "warnings": []}
     assert TestRun.objects.count() == 1
 
 
@@ -108,3 +108,64 @@ def test_reports_are_added_in_the_browser(cast, as_user):
     assert "Left out 1 report" in page and "<code>bad</code>" in page
     assert "report-1: This is not a test" in client.post(url, sent | {"file": files("hello")}).text
     assert "future" in client.post(url, sent | {"file": files(junit(9)), "ran_on": "2199-01-01"}).text
+
+
+MISREAD = {
+    **{
+        f"k7_{name}.xml": {"ran_on": "2025-03-14"}
+        for name in ("rfc_date", "utc_date", "root_timestamp", "epoch1970", "epochms", "cobertura_timestamp")
+    },
+    **{
+        f"k15_{name}": {"cases_run": 2, "cases_passed": 1}
+        for name in (
+            "dotnet.trx",
+            "nunit.xml",
+            "xunit.xml",
+            "testng.xml",
+            "robot.xml",
+            "tap.tap",
+            "ctrf.json",
+        )
+    },
+    **{
+        f"k15_{name}": {"lines_covered": 8, "lines_total": 10}
+        for name in ("jacoco.xml", "clover.xml", "opencover.xml", "go.out")
+    },
+    "k13_reruns_blank_attempts.xml": {"cases_run": 2, "cases_passed": 1},
+    "k13_reruns_repeated.xml": {"cases_run": 2, "cases_passed": 2, "failures": 0},
+    "k16_nanos_small.xml": {"exposure": None},
+    "k16_thousands_whole.xml": {"exposure": 1024.5},
+    "k17_da0.info": {"lines_covered": 1, "lines_total": 1},
+}
+
+
+def test_the_reference_reports_give_their_right_values(post, reference_data):
+    for name, expected in MISREAD.items():
+        run = post((reference_data / "misread" / name).read_text(), build=name).json()["run"]
+        assert {field: run[field] for field in expected} == expected, name
+
+
+def test_a_guess_is_told_in_the_answer_and_on_the_page(post, cast, as_user):
+    answer = post(junit(1, stamp="yesterday")).json()
+    assert answer["warnings"] == [
+        "report-1: Its timestamp 'yesterday' is not a usable date. Check the run's date."
+    ]
+    assert "not a usable date" in as_user(cast.viewer).get(TestRun.objects.get().get_absolute_url()).text
+    assert post(junit(2, stamp="yesterday"), ran_on="2025-01-09").json()["warnings"] == []
+
+
+def test_results_without_a_timestamp_can_be_red_again(post):
+    red, green = "1..1\nnot ok 1 pays", "1..1\nok 1 pays"
+    assert [post(text).status_code for text in (red, red, green, red, red)] == [201, 200, 201, 201, 200]
+    timed = junit(1, 1, stamp="")
+    assert [post(timed, build=build).status_code for build in "1212"] == [201, 201, 200, 200]
+
+
+def test_old_coverage_that_is_sent_again_counts_once(post):
+    old = '<coverage timestamp="1741944360" lines-covered="8" lines-valid="10"/>'
+    assert [post(text).status_code for text in (old, lcov(50), old)] == [201, 201, 200]
+
+
+def test_results_date_a_build_that_began_with_undated_coverage(post):
+    post(lcov(50), build="7")
+    assert post(junit(1), build="7").json()["run"]["ran_on"] == "2025-03-03"

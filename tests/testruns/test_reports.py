@@ -1,9 +1,11 @@
 """Reading reports. The small ones here are written in the manner of the tools that they name."""
 
+from datetime import datetime
+
 import pytest
 
 from apps.core.errors import InputError
-from apps.testruns.reports import MOST_BYTES, Coverage, check_sizes, read_report
+from apps.testruns.reports import MAX_BYTES, Coverage, FailedCase, check_sizes, read_report
 
 
 def outcomes(text):
@@ -94,7 +96,7 @@ def test_a_report_is_the_same_however_it_was_saved(save):
 
 def test_a_declared_encoding_is_used():
     text = '<?xml version="1.0" encoding="Shift_JIS"?>' + suite('<testcase name="試験"><failure/></testcase>')
-    assert read_report(text.encode("shift_jis")).content.failed_names == ["試験"]
+    assert read_report(text.encode("shift_jis")).content.failed_names == {"試験"}
 
 
 def test_cobertura_without_totals_counts_each_line_once():
@@ -131,8 +133,17 @@ def test_branches_that_were_not_measured_are_unknown():
         (" \n", "empty"),
         ('{"tests": 3}', "not a test or coverage report"),
         ("<testsuite><testcase>", "damaged or cut short"),
-        ('<report name="jacoco"/>', "begins with <report>"),
-        ("<coverage><project/></coverage>", "Clover"),
+        ("<html/>", "begins with <html>"),
+        ("<coverage><project/></coverage>", "measures no lines"),
+        ('<report><counter type="LINE" covered="many"/></report>', "covered is not a count"),
+        ("mode: set\na.go:1.1,2.2 3", "Line 2 is not part of a Go"),
+        ('{"results": {"tests": [', "damaged, cut short"),
+        ('{"results": {"tests": [1]}}', "not CTRF"),
+        ('<!DOCTYPE t [<!ENTITY a "aaaa">]><robot>&a;</robot>', "declares entities"),
+        ("<test-run>" + "<test-suite>" * 100, "nested 100 deep"),
+        pytest.param(
+            "1..1\n" + "\n".join(" " * n + "ok" for n in range(101, -1, -1)), "nested 100 deep", id="TAP"
+        ),
         ("<coverage/>", "measures no lines"),
         ('<coverage lines-covered="9" lines-valid="5"/>', "covers 9 of 5 lines"),
         ("SF:a.c\nDA:1,1\n", "cut short"),
@@ -147,7 +158,107 @@ def test_a_bad_report_is_refused_with_its_cause(text, cause):
 
 
 def test_a_post_has_limits():
-    check_sizes([MOST_BYTES])
-    for sizes in ([MOST_BYTES, 1], [1] * 101):
+    check_sizes([MAX_BYTES])
+    for sizes in ([MAX_BYTES, 1], [1] * 101):
         with pytest.raises(InputError, match="at most 100 reports and 30 MB"):
             check_sizes(sizes)
+
+
+def test_line_zero_is_no_line():
+    assert read_report(b"SF:a.js\nDA:0,0\nDA:1,1\nLF:2\nLH:1\nend_of_record").content == Coverage(1, 1)
+
+
+def entries(spelling):
+    """Each word is a case's name, and then + if it passed, - if it failed or ? if it was skipped."""
+    bodies = {"+": "", "-": '<failure message="no"/>', "?": "<skipped/>"}
+    return "".join(f'<testcase name="{word[:-1]}">{bodies[word[-1]]}</testcase>' for word in spelling.split())
+
+
+@pytest.mark.parametrize(
+    ("spelling", "attributes", "expected"),
+    [
+        pytest.param("a- a+ b+", 'tests="3"', (2, 0, 0), id="Gradle's retry"),
+        pytest.param("a- b+ a- a-", "", (1, 1, 0), id="failed every time"),
+        pytest.param("a? a? a+", "", (1, 0, 0), id="TestNG skips what it retries"),
+        pytest.param("a+ a+ a- b+", 'tests="2"', (1, 1, 0), id="blank attempts"),
+        pytest.param("a- a?", "", (0, 1, 0), id="a skip clears no failure"),
+        pytest.param("a+ a+ a-", 'tests="3"', (2, 1, 0), id="parameters that are not in the name"),
+        pytest.param("a+ a+ b- b+", "", (3, 1, 0), id="a suite that shares names hides no failure"),
+        pytest.param("a- " * 30, "", (0, 30, 0), id="too many for reruns"),
+    ],
+)
+def test_reruns_count_once_and_namesakes_each(spelling, attributes, expected):
+    assert outcomes(suite(entries(spelling), attributes)) == expected
+
+
+def test_the_same_test_in_another_suite_is_no_rerun():
+    assert outcomes(f"<testsuites>{suite(entries('a-'))}{suite(entries('a+'))}</testsuites>") == (1, 1, 0)
+
+
+def test_jest_writes_no_reruns():
+    assert outcomes(f'<testsuites name="jest tests">{suite(entries("a- a+"))}</testsuites>') == (1, 1, 0)
+
+
+@pytest.mark.parametrize(("name", "flaky"), [("pytest", 1), ("Xcode repeats passes", 0)])
+def test_two_passes_are_flaky_only_where_a_failed_attempt_looks_like_one(name, flaky):
+    cases = read_report(f'<testsuite name="{name}" tests="1">{entries("a+ a+")}</testsuite>'.encode()).content
+    assert (cases.passed, len(cases.failures)) == (1, flaky)
+
+
+def test_a_pass_on_a_rerun_keeps_the_failure_and_the_guess_is_told():
+    report = read_report(suite(entries("a- a+")).encode())
+    assert report.content.failures == [FailedCase("a", "no", passed_on_rerun=True)]
+    assert "read as reruns" in report.warnings[0]
+
+
+def test_a_long_trace_keeps_both_ends_and_its_lines_but_no_colours():
+    body = f"<testcase name='a'><error>&#27;[31mfirst&#10;{'x' * 50_000}\nlast\x1b[0m</error></testcase>"
+    (failure,) = read_report(suite(body).encode()).content.failures
+    assert failure.message == "first" and failure.trace.endswith("x\nlast") and len(failure.trace) <= 10_000
+
+
+@pytest.mark.parametrize(
+    ("stamp", "moment"),
+    [
+        ("Fri, 14 Mar 2025 09:26:00 GMT", "2025-03-14T09:26Z"),
+        ("2025-03-04T09:26:00 UTC", "2025-03-04T09:26Z"),
+        ("2025-03-03T09:26:00 IST", "2025-03-03T09:26"),
+        ("2025-03-04 09:26:00 +0100", "2025-03-04T08:26Z"),
+        ("Fri Mar 14 09:26:00 CET 2025", "2025-03-14T09:26"),
+        ("Fri Mar 14 2025 09:26:00 GMT+0100 (Central European Standard Time)", "2025-03-14T08:26Z"),
+        ("2025-03-14T09:26:00+01:00[Europe/Paris]", "2025-03-14T08:26Z"),
+        ("1741944360", "2025-03-14T09:26Z"),
+        ("1741944360000", "2025-03-14T09:26Z"),
+        ("04.03.2025 09:26:00", "2025-03-04T09:26"),
+        ("3/14/2025 9:26:00 PM", "2025-03-14T21:26"),
+        ("14-03-2025T09:26:00", "2025-03-14T09:26"),
+        ("14 März 2025 09:26", "2025-03-14T09:26"),
+        ("2025-03-14_09h26", "2025-03-14"),
+    ],
+)
+def test_timestamps_as_tools_write_them(stamp, moment):
+    report = read_report(suite("<testcase/>", f'timestamp="{stamp}"').encode())
+    assert (report.started_at, report.date_doubt) == (datetime.fromisoformat(moment), "")
+
+
+@pytest.mark.parametrize("stamp", ["0", "09:26:00", "March", "1970-01-01T00:00:00", "03/04/2025 09:26:00"])
+def test_a_doubtful_timestamp_is_named(stamp):
+    assert stamp in read_report(suite("<testcase/>", f'timestamp="{stamp}"').encode()).date_doubt
+
+
+@pytest.mark.parametrize(
+    ("times", "wall", "seconds", "warning"),
+    [
+        (("1,024", "0.5"), "", 1024.5, None),
+        (("1,024", "0,5"), "", 1.524, None),
+        (("5483924", "2287417"), "", None, "left out"),
+        (("41000000000", "20"), "", None, "left out"),
+        (("4000", "5000"), "9.2", 9.2, "suites' time"),
+        (("259200",), "", 259200, "72 hours"),
+        (("600",) * 16, "610", 9600, None),
+    ],
+)
+def test_times_that_cannot_be_seconds(times, wall, seconds, warning):
+    report = read_report(suite("".join(f'<testcase time="{t}"/>' for t in times), f'time="{wall}"').encode())
+    assert report.content.seconds == seconds
+    assert warning in report.warnings[0] if warning else not report.warnings

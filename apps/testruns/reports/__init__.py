@@ -1,6 +1,17 @@
-"""Reads what CI tools write: JUnit XML, Cobertura XML and lcov. Nothing here needs Django."""
+"""Reads what CI tools write: test results and coverage. Nothing here needs Django."""
 
-from apps.testruns.reports.reading import MOST_BYTES, MOST_FILES, check_sizes, read_report
-from apps.testruns.reports.result import Cases, Coverage, Reading
+from apps.testruns.reports.formats import FORMAT_LABELS
+from apps.testruns.reports.reading import MAX_BYTES, MAX_FILES, check_sizes, read_report
+from apps.testruns.reports.results import Cases, Coverage, FailedCase, ParsedReport
 
-__all__ = ["MOST_BYTES", "MOST_FILES", "Cases", "Coverage", "Reading", "check_sizes", "read_report"]
+__all__ = [
+    "FORMAT_LABELS",
+    "MAX_BYTES",
+    "MAX_FILES",
+    "Cases",
+    "Coverage",
+    "FailedCase",
+    "ParsedReport",
+    "check_sizes",
+    "read_report",
+]

@@ -10,44 +10,37 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from apps.core.errors import InputError
-from apps.testruns.reports.coverage import CoberturaReader, read_lcov
-from apps.testruns.reports.junit import JUnitReader
-from apps.testruns.reports.result import Reading
+from apps.testruns.reports.formats import FORMAT_LABELS, READERS
+from apps.testruns.reports.readers import Element, ReportReader
+from apps.testruns.reports.results import MAX_DEPTH, MAX_ELEMENTS, ParsedReport
 
-MOST_BYTES, MOST_FILES = 30 * 2**20, 100  # in one post
-MOST_ELEMENTS, MOST_DEPTH = 1_000_000, 100
+MAX_BYTES, MAX_FILES = 30 * 2**20, 100  # in one post
 
-_Reader = JUnitReader | CoberturaReader
-_READERS: dict[str, type[_Reader]] = {
-    "testsuites": JUnitReader,
-    "testsuite": JUnitReader,
-    "coverage": CoberturaReader,
-}
-_FORMATS = "SRel reads JUnit XML, Cobertura XML and lcov."
+_FORMATS = f"SRel reads {', '.join(FORMAT_LABELS.values())}."
 # Test output brings terminal colour codes into reports, and XML forbids them even as references.
+_COLOURS = re.compile(r"(?:\x1b|&#27;|&#x1[bB];)\[[\d;]*m")
 _CONTROLS = re.compile(
-    r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|&#(?:x0*1?[0-9a-fA-F]|0*(?:[12]?\d|3[01]));"
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
+    r"|&#(?:x0*(?:[0-8bcefBCEF]|1[0-9a-fA-F]|[fF]{3}[efEF])|0*(?:[0-8]|1[124-9]|2\d|3[01]));"
 )
 
 
 def check_sizes(sizes: Sequence[int]) -> None:
-    if len(sizes) > MOST_FILES or sum(sizes) > MOST_BYTES:
+    if len(sizes) > MAX_FILES or sum(sizes) > MAX_BYTES:
         raise InputError(
-            f"Send at most {MOST_FILES} reports and {MOST_BYTES // 2**20} MB at once. "
+            f"Send at most {MAX_FILES} reports and {MAX_BYTES // 2**20} MB at once. "
             "Further posts for the same build join the same run.",
             field="file",
         )
 
 
-def read_report(content: bytes) -> Reading:
+def read_report(content: bytes) -> ParsedReport:
     text = _decoded(content).replace("\r\n", "\n").strip()
     digest = hashlib.sha256(text.encode(errors="replace")).hexdigest()
-    if text.startswith("<"):
-        reader = _read_xml(_CONTROLS.sub(" ", text))
-        return Reading(reader.format, digest, reader.result())
-    if re.search(r"^SF:", text, re.MULTILINE):
-        return Reading("lcov", digest, read_lcov(text))
-    raise InputError(f"This is not a test or coverage report. {_FORMATS}" if text else "The file is empty.")
+    text = _COLOURS.sub("", text)
+    reader = _read_xml(_CONTROLS.sub(" ", text)) if text.startswith("<") else _read_text(text)
+    result, start = reader.result(), reader.start_time
+    return ParsedReport(reader.format, digest, result, start.moment, start.doubt, tuple(reader.warnings))
 
 
 def _decoded(content: bytes) -> str:
@@ -62,36 +55,53 @@ def _decoded(content: bytes) -> str:
     return content.decode("utf-8-sig", "replace")
 
 
-class _Events:
-    """Takes the parser's events and builds no tree, so that memory does not grow with the elements."""
+def _read_text(text: str) -> ReportReader:
+    for reader_class in READERS:
+        if not reader_class.roots and reader_class.recognises(text):
+            reader = reader_class()
+            reader.read_text(text)
+            return reader
+    raise InputError(f"This is not a test or coverage report. {_FORMATS}" if text else "The file is empty.")
 
-    def __init__(self) -> None:
-        self.reader: _Reader | None = None
-        self.path: list[str] = []
+
+class _Events:
+    """Takes the parser's events and builds no whole tree, so that memory does not grow with the elements."""
+
+    reader: ReportReader
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.open: list[Element] = []
         self.elements = 0
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        name = tag.rpartition("}")[2]
-        self.path.append(name)
+        element = Element(tag.rpartition("}")[2], attributes, self.open[-1] if self.open else None)
+        self.open.append(element)
         self.elements += 1
-        if self.elements > MOST_ELEMENTS or len(self.path) > MOST_DEPTH:
-            raise InputError(f"A report may have {MOST_ELEMENTS:,} elements, nested {MOST_DEPTH} deep.")
-        if self.reader is None:
-            if name not in _READERS:
-                raise InputError(f"This XML begins with <{name[:40]}>. {_FORMATS}")
-            self.reader = _READERS[name]()
-        self.reader.start(self.path, attributes)
+        if self.elements > MAX_ELEMENTS or len(self.open) > MAX_DEPTH:
+            raise InputError(f"A report may have {MAX_ELEMENTS:,} elements, nested {MAX_DEPTH} deep.")
+        if element.parent is None:
+            self.reader = self._reader_for(element.tag)
+        elif element.tag in self.reader.kept_tags:
+            element.parent.children.append(element)
+        self.reader.start(element)
 
     def end(self, tag: str) -> None:
-        assert self.reader
-        self.reader.end(self.path.pop())
+        self.reader.end(self.open.pop())
 
     def data(self, text: str) -> None:
-        pass
+        if self.open and self.open[-1].tag in self.reader.kept_tags:
+            self.open[-1].text_parts.append(text)
+
+    def _reader_for(self, root: str) -> ReportReader:
+        for reader_class in READERS:
+            if root in reader_class.roots and reader_class.recognises(self.text):
+                return reader_class()
+        raise InputError(f"This XML begins with <{root[:40]}>. {_FORMATS}")
 
 
-def _read_xml(text: str) -> _Reader:
-    events = _Events()
+def _read_xml(text: str) -> ReportReader:
+    events = _Events(text)
     parser = DefusedXMLParser(target=events)  # a DOCTYPE may stand, and is never fetched
     try:
         parser.feed(text)
@@ -100,5 +110,4 @@ def _read_xml(text: str) -> _Reader:
         raise InputError("The XML declares entities, which SRel does not accept.") from None
     except (ParseError, UnicodeError) as error:
         raise InputError(f"The XML is damaged or cut short: {error}.") from None
-    assert events.reader
     return events.reader

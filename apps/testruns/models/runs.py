@@ -13,20 +13,21 @@ from apps.core.validators import not_negative, plausible_date
 from apps.defects.models import Defect, Occurrence
 from apps.projects.models import Component, Project, Release, Scoped, check_date_order
 from apps.testruns.exposure import HOURS, in_common_unit
+from apps.testruns.reports import FORMAT_LABELS
 
-LARGEST_AMOUNT, SMALLEST_EXPOSURE = 1e15, 1e-6
-LARGEST_COUNT = 1_000_000_000
-LONGEST_RUN_DAYS = 366
+MAX_AMOUNT, MIN_EXPOSURE = 1e15, 1e-6
+MAX_COUNT = 1_000_000_000
+MAX_RUN_DAYS = 366
 
 
 def amount_field(label: str, help_text: str) -> "models.FloatField[Any, float | None]":
-    validators: list[Any] = [not_negative, MaxValueValidator(LARGEST_AMOUNT)]
+    validators: list[Any] = [not_negative, MaxValueValidator(MAX_AMOUNT)]
     return models.FloatField(label, null=True, blank=True, validators=validators, help_text=help_text)
 
 
 def count_field(help_text: str = "") -> "models.PositiveIntegerField[Any, int | None]":
     return models.PositiveIntegerField(
-        null=True, blank=True, validators=[MaxValueValidator(LARGEST_COUNT)], help_text=help_text
+        null=True, blank=True, validators=[MaxValueValidator(MAX_COUNT)], help_text=help_text
     )
 
 
@@ -126,6 +127,13 @@ class TestRun(Scoped, Tallies):
         return self.ended_on or self.ran_on
 
     @property
+    def is_red(self) -> bool | None:
+        """None if nothing says whether it failed."""
+        if self.failures or (self.cases_passed is not None and self.cases_passed < (self.cases_run or 0)):
+            return True
+        return False if self.cases_passed or (self.failures == 0 and self.cases_run != 0) else None
+
+    @property
     def common_exposure(self) -> tuple[float, str] | None:
         """The exposure in hours, or in its natural unit."""
         return None if self.exposure is None else in_common_unit(self.exposure, self.unit)
@@ -155,8 +163,8 @@ class TestRun(Scoped, Tallies):
     def clean(self) -> None:
         self.unit = tidy_unit(self.unit).lower()[:40] or HOURS
         self._check_dates()
-        if self.exposure and self.exposure < SMALLEST_EXPOSURE:
-            raise ValidationError({"exposure": f"Enter zero, or at least {SMALLEST_EXPOSURE:f}."})
+        if self.exposure and self.exposure < MIN_EXPOSURE:
+            raise ValidationError({"exposure": f"Enter zero, or at least {MIN_EXPOSURE:f}."})
         self._check_part("cases_passed", "cases_run")
         self._check_part("lines_covered", "lines_total")
         self._check_part("branches_covered", "branches_total")
@@ -177,8 +185,8 @@ class TestRun(Scoped, Tallies):
         for name in ("ran_on", "ended_on"):
             if (day := getattr(self, name)) and day > tomorrow:
                 raise ValidationError({name: "This is in the future. Log a run once it has happened."})
-        if self.ran_on and (self.last_day - self.ran_on).days >= LONGEST_RUN_DAYS:
-            raise ValidationError({"ended_on": f"A run may last {LONGEST_RUN_DAYS} days. Log it in parts."})
+        if self.ran_on and (self.last_day - self.ran_on).days >= MAX_RUN_DAYS:
+            raise ValidationError({"ended_on": f"A run may last {MAX_RUN_DAYS} days. Log it in parts."})
 
     def _check_part(self, part_field: str, whole_field: str) -> None:
         part, whole = getattr(self, part_field), getattr(self, whole_field)
@@ -226,17 +234,20 @@ class Report(Scoped, Tallies):
 
     project_path = "run__project"
 
-    class Format(models.TextChoices):
-        JUNIT = "junit", "JUnit XML"
-        COBERTURA = "cobertura", "Cobertura XML"
-        LCOV = "lcov", "lcov"
-
     run = models.ForeignKey(TestRun, models.CASCADE, related_name="reports")
     name = models.CharField(max_length=255)
-    format = models.CharField(max_length=10, choices=Format)
+    format = models.CharField(max_length=20)
     digest = models.CharField(max_length=64, db_index=True)
     seconds = models.FloatField(null=True)
-    failed_cases = models.JSONField(default=list, help_text="The names of the first ones.")
+    failed_cases = models.JSONField(
+        default=list, help_text="The first names, in reports without `case_results`."
+    )
+    job = models.CharField(max_length=200, blank=True, help_text="The name under which it was posted.")
+    suite_number = models.PositiveIntegerField(
+        null=True, help_text="Within the run. Several files may share one."
+    )
+    case_sample = models.TextField(blank=True, help_text="Hashes of a few cases that passed.")
+    warnings = models.JSONField(default=list)
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -244,6 +255,10 @@ class Report(Scoped, Tallies):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def format_label(self) -> str:
+        return FORMAT_LABELS.get(self.format, self.format)
 
     @property
     def has_more_failed_cases(self) -> bool:

@@ -2,7 +2,8 @@ import shlex
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import QuerySet
+from django.core.paginator import Page
+from django.db.models import Case, QuerySet, When
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
@@ -21,9 +22,10 @@ from apps.projects.scoped_views import (
 from apps.testruns import overview, services
 from apps.testruns.filters import TestRunFilter
 from apps.testruns.forms import FailureForm, ReportsForm, TestRunForm
-from apps.testruns.models import Failure, TestRun
+from apps.testruns.models import CaseResult, CaseState, Failure, TestRun
 from apps.testruns.posting import post_reports
 from apps.testruns.tables import TestRunTable, as_export
+from apps.testruns.views.cases import results_page
 
 
 class RunListView(ProjectListView):
@@ -65,10 +67,24 @@ class RunView(ProjectDetailView[TestRun]):
         failures = list(run.linked_failures.select_related("defect__project", "defect__severity"))
         form = FailureForm(project=self.project, run=run)
         form.fields["title"].widget.attrs["autofocus"] = "added" in self.request.GET
-        without_defect = (run.failures or 0) - len(failures)
-        return super().get_context_data(
-            failures=failures, without_defect=without_defect, reports=run.reports.all(), form=form, **kwargs
+        attached = run.case_results.filter(outcome=CaseResult.Outcome.FAILED, failure=None).exclude(
+            defect=None
         )
+        without_defect = (run.failures or 0) - len(failures) - attached.count()
+        return super().get_context_data(
+            results=self._case_results(),
+            failures=failures,
+            without_defect=without_defect,
+            reports=run.reports.all(),
+            form=form,
+            **kwargs,
+        )
+
+    def _case_results(self) -> Page[CaseResult]:
+        """What is new comes first, and what is fixed last."""
+        urgency = Case(*(When(state=state, then=rank) for rank, state in enumerate(CaseState.values)))
+        results = self.object.case_results.select_related("case__project", "defect__project")
+        return results_page(self.request, results.order_by(urgency, "id"))
 
 
 class RunEditView(ProjectEditView):
@@ -167,6 +183,10 @@ class ReportsView(ProjectFormView):
         )
         if posted.added:
             messages.success(self.request, f"Added {counted(posted.added, 'report')}.")
+        if posted.warnings:
+            messages.warning(
+                self.request, f"Please check {counted(len(posted.warnings), 'note')} under Reports."
+            )
         if posted.duplicates:
             messages.info(
                 self.request, f"Left out {counted(posted.duplicates, 'report')} that SRel already had."

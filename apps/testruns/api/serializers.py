@@ -1,22 +1,18 @@
 from typing import Any
 
-from drf_spectacular.utils import extend_schema
-from rest_framework import mixins, serializers, status, viewsets
-from rest_framework.decorators import action
-from rest_framework.parsers import MultiPartParser
-from rest_framework.request import Request
-from rest_framework.response import Response
+from rest_framework import serializers
 
 from apps.accounts.models import signed_in
 from apps.core.validators import not_negative, plausible_date
 from apps.defects.references import DefectReferenceSerializer, named_defect
 from apps.projects.models import Component, Release
-from apps.projects.scoped_api import ProjectAPIView, ProjectViewSet, ScopedModelSerializer, ScopedSerializer
-from apps.testruns import overview, queries, services
-from apps.testruns.filters import FailureFilter, TestRunFilter
+from apps.projects.scoped_api import ScopedModelSerializer, ScopedSerializer
+from apps.testruns import services
 from apps.testruns.forms import TestRunForm
-from apps.testruns.models import Failure, TestRun
-from apps.testruns.posting import post_reports
+from apps.testruns.models import Case, CaseResult, CaseState, Failure, TestRun
+from apps.testruns.reports import FORMAT_LABELS
+
+_STATES = f"One of: {', '.join(CaseState.values)}."
 
 
 def _share() -> serializers.FloatField:
@@ -78,7 +74,7 @@ class ReportsSerializer(ScopedSerializer):
     file = serializers.ListField(
         child=serializers.FileField(),
         min_length=1,
-        help_text="JUnit XML, Cobertura XML or lcov; one or more.",
+        help_text=f"One or more of: {', '.join(FORMAT_LABELS.values())}.",
     )
     release = NameField(queryset=Release.objects.all())
     component = NameField(queryset=Component.objects.all())
@@ -102,6 +98,9 @@ class PostedSerializer(serializers.Serializer[Any]):
     run = TestRunSerializer()
     added = serializers.IntegerField(help_text="Reports that were new.")
     duplicates = serializers.IntegerField(help_text="Reports that were known, and left out.")
+    warnings = serializers.ListField(
+        child=serializers.CharField(), help_text="Where the reading was a guess."
+    )
 
 
 class RunTotalsSerializer(serializers.Serializer[Any]):
@@ -121,52 +120,6 @@ class RunSummarySerializer(serializers.Serializer[Any]):
     branch_coverage = serializers.FloatField(allow_null=True)
 
 
-class TestRunViewSet(ProjectViewSet[TestRun]):
-    """Test runs and periods of use in the field."""
-
-    queryset = TestRun.objects.select_related("project")
-    serializer_class = TestRunSerializer
-    filterset_class = TestRunFilter
-
-    def perform_destroy(self, instance: TestRun) -> None:
-        services.delete_run(instance)
-
-    @extend_schema(request=ReportsSerializer, responses={200: PostedSerializer, 201: PostedSerializer})
-    @action(detail=False, methods=["post"], parser_classes=[MultiPartParser])
-    def reports(self, request: Request, project: str) -> Response:
-        """Log a run from CI's reports. Answers 200, and changes nothing, if every report is known."""
-        sent = ReportsSerializer(data=request.data, context=self.get_serializer_context())
-        sent.is_valid(raise_exception=True)
-        values = dict(sent.validated_data)
-        files, as_exposure = values.pop("file"), values.pop("as_exposure")
-        if not request.POST.get("as_exposure"):
-            as_exposure = None
-        posted = post_reports(
-            TestRun(project=self.project, **values), files, self.user, as_exposure=as_exposure
-        )
-        return Response(
-            PostedSerializer(posted).data, status.HTTP_201_CREATED if posted.added else status.HTTP_200_OK
-        )
-
-    @extend_schema(responses=RunSummarySerializer, filters=True)
-    @action(detail=False)
-    def summary(self, request: Request, project: str) -> Response:
-        """Totals, pass rate and coverage of the runs that the filters choose."""
-        runs = self.filter_queryset(self.get_queryset())
-        passed = queries.pass_rate_of(runs)
-        measured = queries.latest_coverage_of(
-            runs if request.query_params.get("component") else runs.filter(component=None)
-        )
-        summary = {
-            "testing": overview.totals(queries.testing(runs)),
-            "field": overview.totals(runs.filter(kind=TestRun.Kind.FIELD)),
-            "pass_rate": passed and passed.share,
-            "line_coverage": measured and measured.line_coverage,
-            "branch_coverage": measured and measured.branch_coverage,
-        }
-        return Response(RunSummarySerializer(summary).data)
-
-
 class RunFailureSerializer(DefectReferenceSerializer):
     run = serializers.PrimaryKeyRelatedField(queryset=TestRun.objects.all())
     after = serializers.FloatField(
@@ -180,17 +133,40 @@ class RunFailureSerializer(DefectReferenceSerializer):
         return services.add_failure(validated_data["run"], defect, user, validated_data.get("after"))
 
 
-class FailureViewSet(
-    ProjectAPIView[Failure],
-    mixins.CreateModelMixin,
-    mixins.DestroyModelMixin,
-    viewsets.ReadOnlyModelViewSet[Failure],
-):
-    """Runs' failures, each tied to a known defect by `number` or to a new one by `title`."""
+class FailedTestSerializer(serializers.ModelSerializer[Case]):
+    state = serializers.CharField(read_only=True, help_text=_STATES)
+    defect_number = serializers.IntegerField(source="defect.number", read_only=True, allow_null=True)
+    failed_after_closing = serializers.BooleanField(read_only=True, help_text="Of its defect.")
 
-    queryset = Failure.objects.select_related("defect")
-    serializer_class = RunFailureSerializer
-    filterset_class = FailureFilter
+    class Meta:
+        model = Case
+        fields = [
+            *("id", "name", "release", "job", "state", "failures", "failures_in_a_row", "failing_since"),
+            *("last_failed_at", "last_failure", "defect", "defect_number", "failed_after_closing"),
+        ]
+        read_only_fields = fields
 
-    def perform_destroy(self, instance: Failure) -> None:
-        services.remove_failure(instance)
+
+class TestResultSerializer(serializers.ModelSerializer[CaseResult]):
+    name = serializers.CharField(source="case.name", read_only=True)
+    build = serializers.CharField(source="run.build", read_only=True)
+    outcome = serializers.CharField(
+        read_only=True, help_text=f"One of: {', '.join(CaseResult.Outcome.values)}."
+    )
+    state = serializers.CharField(read_only=True, help_text=f"The test's, after this result. {_STATES}")
+    defect_number = serializers.IntegerField(source="defect.number", read_only=True, allow_null=True)
+    failed_after_closing = serializers.BooleanField(read_only=True, help_text="Of its defect.")
+
+    class Meta:
+        model = CaseResult
+        fields = [
+            *("id", "case", "name", "run", "build", "ran_on", "outcome", "state", "message", "trace"),
+            *("defect", "defect_number", "failed_after_closing"),
+        ]
+        read_only_fields = fields
+
+
+class ResultDefectSerializer(ScopedSerializer):
+    number = serializers.IntegerField(
+        min_value=1, required=False, help_text="Of a known defect. Without it, a new one is logged."
+    )
