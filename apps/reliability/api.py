@@ -19,6 +19,7 @@ from apps.projects.scoped_api import ProjectViewSet, ScopedModelSerializer
 from apps.reliability import services
 from apps.reliability.analysis_forms import check_options
 from apps.reliability.doubts import doubt_about
+from apps.reliability.effort.api import EffortActions, EffortClockSerializer
 from apps.reliability.engine.transforms import View
 from apps.reliability.exports import FORMATS, results_download
 from apps.reliability.models import Dataset
@@ -223,7 +224,7 @@ class ResultsQuerySerializer(serializers.Serializer[Any]):
     file_format = serializers.ChoiceField(FORMATS, default="csv")
 
 
-class DatasetViewSet(ProjectViewSet[Dataset]):
+class DatasetViewSet(EffortActions, ProjectViewSet[Dataset]):
     """Failure data. Creating or changing a data set queues its analysis. Only a manager sets `objective`,
     deletes a data set that has one, or changes a live one that has one or that SRel keeps."""
 
@@ -243,6 +244,15 @@ class DatasetViewSet(ProjectViewSet[Dataset]):
         dataset = self.get_object()
         efforts = {"efforts": dataset.stored_efforts} if dataset.stored_efforts else {}
         return Response(dataset.stored_data | {"severities": dataset.severities} | efforts)
+
+    @extend_schema(request=EffortClockSerializer, responses={201: DatasetSerializer})
+    @action(detail=True, methods=["post"])
+    def clock(self, request: Request, project: str, pk: int) -> Response:
+        """Saves a new data set whose time is one of this one's efforts."""
+        dataset, body = self.get_object(), EffortClockSerializer(data=request.data)
+        body.is_valid(raise_exception=True)
+        copy = services.copy_on_clock(dataset, body.validated_data["clock"], self.user)
+        return Response(self.get_serializer(copy).data, status=201)
 
     @extend_schema(parameters=[ViewQuerySerializer], responses=ViewedSerializer)
     @action(detail=True)

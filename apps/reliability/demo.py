@@ -3,6 +3,7 @@ from django.db.models import F
 
 from apps.projects.demo import Demo
 from apps.reliability.engine.data import FailureData
+from apps.reliability.engine.effort.record import efforts_to_json
 from apps.reliability.live.logs import Logs
 from apps.reliability.live.services import add_default_datasets, save_live_dataset
 from apps.reliability.models import Dataset, LiveDataset
@@ -60,5 +61,20 @@ def _add_failure_files(demo: Demo) -> None:
         stored_data=FailureData.from_times(lifetimes[lifetimes <= 400], 400).to_json(),
         objective=0.02,
     )
-    for dataset in (musa, load_test):
+    for dataset in (musa, load_test, _system_test(demo)):
         create_dataset(dataset, demo.people["tester"])
+
+
+def _system_test(demo: Demo) -> Dataset:
+    random, weeks = np.random.default_rng(1), 24
+    exploring, scripted = random.gamma(2, 10, weeks).round(), random.gamma(2, 150, weeks).round()
+    left = np.exp(-np.cumsum(0.004 * exploring + 0.00005 * scripted))
+    counts = random.multinomial(300, -np.diff([1, *left, 0]))[:-1]
+    return Dataset(
+        project=demo.simulated,
+        name="System test with effort (simulated)",
+        description="Simulated: 300 faults. An hour of exploring finds as many as 80 scripted test cases do.",
+        unit="weeks",
+        stored_data=FailureData.from_counts(np.arange(1, weeks + 1), counts).to_json(),
+        stored_efforts=efforts_to_json({"exploratory hours": exploring, "scripted test cases": scripted}),
+    )

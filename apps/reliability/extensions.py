@@ -4,6 +4,7 @@ from django.http import HttpRequest
 
 from apps.core.registry import Section, add_link, panel
 from apps.projects.models import Project, Release
+from apps.reliability.effort.wording import effort_answer
 from apps.reliability.live import notices, receivers  # noqa: F401
 from apps.reliability.live.queries import timeline_of
 from apps.reliability.models import Dataset
@@ -20,6 +21,16 @@ def project_datasets(request: HttpRequest, project: Project) -> dict[str, Any]:
 @panel("release", "reliability/panel.html", order=20)
 def release_datasets(request: HttpRequest, project: Project, release: Release) -> dict[str, Any]:
     return {"summaries": summarise(release.datasets.all())}
+
+
+@panel("dataset", "reliability/effort_panel.html", order=15)
+def effort_summary(request: HttpRequest, project: Project, dataset: Dataset) -> dict[str, Any] | None:
+    if not dataset.stored_efforts:
+        return None
+    analysis = dataset.latest_analysis()
+    if analysis is None or analysis.effort is None or analysis.is_stale:
+        return {"headline": "These data have columns of effort."}
+    return {"headline": effort_answer(analysis.effort.result).headline}
 
 
 @panel("dataset", "reliability/live_panel.html", order=10)

@@ -16,6 +16,7 @@ from apps.jobs.models import Job
 from apps.projects.models import Component, Phase, Project, Release, Role, Scoped, check_date_order
 from apps.reliability.engine import ENGINE_VERSION
 from apps.reliability.engine.data import FailureData
+from apps.reliability.engine.effort.analysis import EffortAnalysis
 from apps.reliability.engine.effort.record import Efforts, efforts_from_json
 from apps.reliability.engine.outlook import Outlook
 from apps.reliability.engine.results import AnalysisResult
@@ -279,6 +280,10 @@ class Analysis(Scoped):
     @cached_property
     def data(self) -> FailureData:
         return FailureData.from_json(self.stored_data)
+
+    @cached_property
+    def effort(self) -> EffortAnalysis | None:
+        return EffortAnalysis.from_json(self.stored_effort) if self.stored_effort else None
 
     @cached_property
     def outlook(self) -> Outlook | None:

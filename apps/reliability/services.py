@@ -5,12 +5,14 @@ from django.utils import timezone
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
+from apps.core.units import tidy_unit
 from apps.jobs.models import Job
 from apps.jobs.running import JobRun
 from apps.jobs.services import enqueue
 from apps.projects.signals import announce
 from apps.reliability.engine import ENGINE_VERSION
-from apps.reliability.engine.effort.record import efforts_to_json
+from apps.reliability.engine.effort.analysis import analyse_effort
+from apps.reliability.engine.effort.record import efforts_to_json, on_clock, unit_of
 from apps.reliability.models import Analysis, Dataset, LiveDataset
 from apps.reliability.reading import Reading
 from apps.reliability.spreading import analyse_on_workers
@@ -38,6 +40,22 @@ def create_dataset(dataset: Dataset, user: User | None) -> Dataset:
     request_analysis(dataset, user)
     announce(Dataset, dataset.project_id)
     return dataset
+
+
+def copy_on_clock(dataset: Dataset, name: str, user: User | None) -> Dataset:
+    """A new data set whose time is this effort. It has no objective or release, so no verdict changes."""
+    data, efforts, notes = on_clock(dataset.data.with_severities(dataset.severities), dataset.efforts, name)
+    copy = Dataset(
+        project=dataset.project,
+        name=f"{dataset.name[:150]}, by {name}",
+        description=dataset.description,
+        unit=tidy_unit(unit_of(name)),
+        stored_data=data.to_json(),
+        severities=list(data.severities),
+        stored_efforts=efforts_to_json(efforts),
+        reading_notes=[*dataset.reading_notes, *notes],
+    )
+    return create_dataset(copy, user)
 
 
 @transaction.atomic
@@ -97,6 +115,10 @@ def run_analysis(run: JobRun) -> None:
     analysed = analyse_on_workers(run, dataset)
     analysed.result["data"]["unit"] = dataset.unit or None
     analysed.result["warnings"] += dataset.reading_notes
+    effort = None
+    if dataset.stored_efforts:
+        data = dataset.data.with_severities(dataset.severities)
+        effort = analyse_effort(data, dataset.efforts, dataset.engine_settings()).to_json()
     with run.completing():
         if not datasets.select_for_update().exists():
             return
@@ -108,6 +130,7 @@ def run_analysis(run: JobRun) -> None:
             result=analysed.result,
             stored_outlook=analysed.outlook and analysed.outlook.to_json(),
             curves=analysed.curves,
+            stored_effort=effort,
         )
         Analysis.objects.filter(
             pk__in=list(dataset.analyses.values_list("pk", flat=True)[ANALYSES_KEPT:])

@@ -2,6 +2,7 @@ from django.urls import include, path
 
 from apps.projects.scoped_api import ProjectRouter
 from apps.reliability import api
+from apps.reliability.effort.views import CostView, EffortView
 from apps.reliability.live.api import LiveDatasetViewSet
 from apps.reliability.live.views import LiveDatasetEditView
 from apps.reliability.views import datasets, entry, explore
@@ -26,6 +27,8 @@ in_project = [
     path("<int:pk>/results.<slug:file_format>", datasets.ResultsView.as_view(), name="results"),
     path("<int:pk>/view/", explore.ExploreView.as_view(), name="view"),
     path("<int:pk>/view.<slug:file_format>", explore.ViewExportView.as_view(), name="view-export"),
+    path("<int:pk>/effort/", EffortView.as_view(), name="effort"),
+    path("<int:pk>/cost/", CostView.as_view(), name="cost"),
     path("<int:pk>/analyse/", datasets.AnalyseView.as_view(), name="analyse"),
 ]
 urlpatterns = [path("projects/<slug:project>/datasets/", include(in_project))]

@@ -11,16 +11,22 @@ from apps.core.errors import InputError
 from apps.core.formatting import MISSING, counted, significant
 from apps.core.tables.reading import read_file
 from apps.reliability.answer import analysed_length, answer, track_record_sentence, trend_label
+from apps.reliability.effort import wording
 from apps.reliability.engine.analysis import analyse
+from apps.reliability.engine.effort.analysis import EffortResult, analyse_effort
+from apps.reliability.engine.effort.cost import DEFAULT_FIELD_LIFE, Costs, release_cost
+from apps.reliability.engine.effort.plan import PlanForecast, forecast_plan, parse_plan
 from apps.reliability.engine.results import AnalysisResult
 from apps.reliability.engine.selection import check_choice
 from apps.reliability.engine.settings import Settings
 from apps.reliability.engine.transforms import View
-from apps.reliability.reading import FORMS, ReadOptions, open_table, read_failures
+from apps.reliability.reading import FORMS, Reading, ReadOptions, open_table, read_failures
 from apps.reliability.reading.options import EFFORT_FORMS
 from apps.reliability.reading.reader import LIMITS
 from apps.reliability.tables import estimate_rows, in_rank_order
 from apps.reliability.units import Units
+
+_COVARIATE_MODELS_SHOWN = 5
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -65,6 +71,19 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     models.add_argument("--weights", default="", metavar="A=2,B=1", help="combine these models")
 
+    effort = parser.add_argument_group("effort and cost", "Times are in the unit of the data.")
+    effort.add_argument("--effort", action="store_true", help="compare the columns of effort, as covariates")
+    effort.add_argument("--plan", default="", metavar="A=500,B=80", help="forecast for these further efforts")
+    effort.add_argument("--testing-cost", type=float, metavar="C", help="for each unit of testing")
+    effort.add_argument("--test-failure-cost", type=float, metavar="C", help="of a failure in test")
+    effort.add_argument("--field-failure-cost", type=float, metavar="C", help="of a failure in the field")
+    effort.add_argument(
+        "--field-life",
+        type=float,
+        metavar="T",
+        help=f"use in the field, as testing (default: {DEFAULT_FIELD_LIFE} times the record)",
+    )
+
     reading = parser.add_argument_group("reading the files", "Needed only where a file leaves it open.")
     reading.add_argument("--end", metavar="T", help="when observation ended, if after the last failure")
     reading.add_argument("--start", metavar="DATE", help="when testing began, for dated failures")
@@ -93,23 +112,64 @@ def run(arguments: Namespace) -> int:
     if arguments.interval is not None and arguments.convert != "counts":
         raise InputError("--interval goes with --convert counts.")
     view, status = View(kind=arguments.convert, interval=arguments.interval), 0
+    plan, costs = parse_plan(arguments.plan), Costs.from_mapping(vars(arguments))
+    if settings.fit_only and (plan or costs):
+        raise InputError("A plan and costs need the forecast, which --fit-only leaves out.")
     for path in arguments.files:
         try:
             reading = read_failures(open_table(read_file(path, LIMITS), options), options)
-            data = view.converted(reading.data.with_severities(reading.severities), reading.unit)
-            check_choice(data, settings)
+            report, text = _report(reading, view, settings, plan if plan or arguments.effort else None, costs)
         except InputError as error:
             print(f"srel analyse: {path}: {error.for_command()}", file=sys.stderr)
             status = 2
             continue
-        result = analyse(data, settings).result
-        result["data"]["unit"] = reading.unit or None
-        result["warnings"] += reading.notes
-        if arguments.json:
-            print(json.dumps(result, allow_nan=False))
-        else:
-            print(f"{path}\n{_as_text(result, Units.for_data(reading.unit, reading.data.end))}\n")
+        print(json.dumps(report, allow_nan=False) if arguments.json else f"{path}\n{text}\n")
     return status
+
+
+def _report(
+    reading: Reading, view: View, settings: Settings, plan: dict[str, float] | None, costs: Costs | None
+) -> tuple[dict[str, Any], str]:
+    """As JSON and as text. The efforts are compared unless `plan` is None."""
+    record, units = (
+        reading.data.with_severities(reading.severities),
+        Units.for_data(reading.unit, reading.data.end),
+    )
+    data = view.converted(record, reading.unit)
+    check_choice(data, settings)
+    analysed = analyse(data, settings)
+    result = analysed.result
+    result["data"]["unit"] = reading.unit or None
+    result["warnings"] += reading.notes
+    report: dict[str, Any] = dict(result)
+    parts = [_as_text(result, units)]
+    if plan is not None:
+        effort = analyse_effort(record, reading.efforts, settings)
+        if plan and effort.result["reason"]:
+            raise InputError(effort.result["reason"], field="plan")
+        forecast = forecast_plan(effort, plan, settings.horizon)
+        report["effort"] = {"result": effort.result, "forecast": forecast}
+        parts.append(_effort_as_text(effort.result, forecast, units))
+    elif reading.efforts:
+        parts.append("To compare the efforts add --effort, or make one the time with --clock NAME.")
+    if costs:
+        report["release_cost"] = cost = release_cost(result, analysed.outlook, costs)
+        words = wording.cost_answer(cost, result, units)
+        parts.append("\n".join([words.headline, *words.details]))
+    return report, "\n\n".join(parts)
+
+
+def _effort_as_text(result: EffortResult, forecast: PlanForecast | None, units: Units) -> str:
+    words = wording.effort_answer(result)
+    lines = [words.headline, *words.details, *(wording.plan_sentences(forecast, units) if forecast else [])]
+    if result["reason"]:
+        return "\n".join(lines)
+    lines += ["", f"{'Effort':<32}{'Share of the failures':>24}  Failures per unit"]
+    lines += [f"{row.name:<32}{row.share:>24}  {row.per_unit}" for row in wording.source_rows(result, units)]
+    lines += ["", f"{'Best covariate models':<28}{'AIC':>10}{'Total failures':>16}  Coefficients"]
+    for model in wording.model_rows(result, forecast)[:_COVARIATE_MODELS_SHOWN]:
+        lines.append(f"{model['title']:<28}{model['aic']:>10}{model['total']:>16}  {model['effects']}")
+    return "\n".join(lines)
 
 
 def _settings(arguments: Namespace) -> Settings:

@@ -73,6 +73,8 @@ def test_a_guess_that_would_change_the_answer_is_asked(saved, option, answer, ex
         ),
         ("Hours\n1 5 8 0\n1 3 8 1\n1 2 8 2\n2 1 8 0\n2 1 8 2", ("counts", 6, 16), "severity 0 add up"),
         ("Hours\n1 5 8 0\n1 3 8 1\n2 1 8 0", ("counts", 9, 16), None),
+        ("hours,failures,week\n8,4,1\n5,2,2\n9,3,3\n2,0,4", ("counts", 9, 4), "Read as effort: hours."),
+        ("no,hours,failures\n1,8,4\n2,8,2\n3,8,3", ("counts", 9, 3), "Read as effort: hours."),
         ("Failures,Time\n1,3\n2,8\n3,9\n4,20", ("times", 4, 20), None),
         ("Failure time,Number of failures\n10,4\n20,0\n35,2", ("counts", 6, 35), None),
         ("no,gap,,no,gap\n1,3,,4,2\n2,1,,5,9\n3,4", ("times", 5, 19), "2 blocks side by side"),
@@ -127,7 +129,11 @@ def test_a_running_total_of_effort_gives_each_intervals_own():
 
 def test_a_gap_in_an_effort_is_never_taken_for_zero():
     saved = "T,FC,tests\n1,4,8\n2,2,\n3,1,5"
-    assert (efforts(saved), read(saved).notes) == ({}, ["Column 3 (tests) was not read."])
+    assert efforts(saved) == {}
+    assert read(saved).notes == [
+        "A column of effort has a fault. Row 3, column 3 (tests): the cell is empty.",
+        "Column 3 (tests) was not read.",
+    ]
     with pytest.raises(InputError, match=r"Row 3, column 3 .* empty"):
         read(saved, clock="tests")
 

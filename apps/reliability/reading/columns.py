@@ -56,7 +56,10 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
         clocks = [roles.get(role) for role in ("clock", "times", "dates", "number")]
         lengths = roles.get("length", roles.get("gaps") if clocks[:2] == [None, None] else None)
         first = 0 if not any(table.headings) and layout.column > 0 else None
-        clock = next((index for index in clocks if index not in (None, layout.column)), first)
+        clock = _steadiest_clock(
+            table, [index for index in clocks if index != layout.column], layout, options
+        )
+        clock = first if clock is None else clock
         layout = replace(
             layout, time_column=clock, length_column=lengths if lengths != layout.column else None
         )
@@ -71,6 +74,27 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
         layout = _checked_for_running_total(table, layout, options)
     _check_for_unused_clock(table, layout, options)
     return layout
+
+
+def _steadiest_clock(
+    table: Table, known: list[int | None], layout: Layout, options: ReadOptions
+) -> int | None:
+    """Beside weeks, a column of hours that goes up and down is effort. With only a slip it is still the time."""
+    others = [column for column, heading in enumerate(table.headings) if role_and_unit(heading)[0] == "clock"]
+    candidates = [
+        column
+        for column in (*known[:1], *others, *known[1:])
+        if column is not None and column != layout.column
+    ]
+    if len(set(candidates)) < 2:
+        return next((column for column in known if column is not None), None)
+    for column in candidates:
+        values = table.numbers_or_none(column, options.decimal)
+        if values is None or (
+            (np.diff(values) < 0).sum() <= max(1, values.size // 10) and np.unique(values).size > 1
+        ):
+            return column
+    return candidates[0]
 
 
 def _casre_layout(table: Table, options: ReadOptions) -> Layout | None:

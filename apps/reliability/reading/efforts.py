@@ -7,6 +7,7 @@ import numpy as np
 
 from apps.core.errors import InputError
 from apps.core.tables import heading_key
+from apps.core.tables.numbers import is_number
 from apps.reliability.engine.data import Array
 from apps.reliability.engine.effort.record import MAX_EFFORTS, Efforts
 from apps.reliability.reading.columns import Layout
@@ -43,9 +44,11 @@ def read_efforts(
     for column in dict.fromkeys([*asked, *guessed]):
         try:
             amounts, note = _amounts(table, column, layout, options, intervals)
-        except InputError:
+        except InputError as error:
             if column in asked:
                 raise
+            if any(map(is_number, table.cells(column))):
+                found.notes.append(f"A column of effort has a fault. {error.message}")
             continue
         is_repeat = any(
             amounts.size == other.size and np.allclose(amounts, other, atol=0)

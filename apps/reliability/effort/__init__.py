@@ -1,0 +1,1 @@
+"""The pages, API and words for efforts and for the cost of releasing. engine/effort/ is the mathematics."""
