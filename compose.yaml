@@ -5,7 +5,8 @@ x-srel: &srel
   restart: unless-stopped
   volumes: [data:/data]
   environment:
-    DATABASE_URL: postgres://srel:${POSTGRES_PASSWORD:?}@database/srel
+    DATABASE_URL: postgres://srel@database/srel
+    PGPASSWORD: ${POSTGRES_PASSWORD:?}  # apart from the URL, in which / and ? would need escaping
     SREL_BROKER_URL: redis://broker:6379/0
     SREL_BASE_URL: ${SREL_BASE_URL:?}
     SREL_ADMIN_PASSWORD: ${SREL_ADMIN_PASSWORD:?}

@@ -36,7 +36,7 @@ class Child:
     def start(self) -> None:
         self.started = time.monotonic()
         self.process = subprocess.Popen(
-            [sys.executable, "-m", *self.arguments],
+            [sys.executable, "-P", "-m", "srelsite.child", *self.arguments],
             env=_ONE_THREAD | dict(os.environ) | self.environment,
             pass_fds=self.sockets,
             preexec_fn=self._stop_with_parent,

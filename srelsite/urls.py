@@ -13,3 +13,4 @@ urlpatterns = [
     *(path("", include(module)) for module in _modules),
 ]
 handler404 = "apps.core.views.not_found"
+handler500 = "apps.core.views.server_error"

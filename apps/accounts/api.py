@@ -1,13 +1,14 @@
 from typing import Any
 
 from django.db.models import QuerySet
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import generics, mixins, permissions, serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.accounts import services
+from apps.accounts import links, services
 from apps.accounts.models import ApiToken, User, signed_in
 from apps.core.api import ValidatedModelSerializer
 
@@ -22,8 +23,24 @@ class ProfileSerializer(ValidatedModelSerializer[User]):
 
     class Meta:
         model = User
-        fields = ["id", "username", "first_name", "last_name", "email", "time_zone", "administrator"]
+        fields = [
+            "id",
+            "username",
+            "first_name",
+            "last_name",
+            "email",
+            "time_zone",
+            "administrator",
+            "pending_email",
+        ]
         read_only_fields = ["username"]
+
+    def update(self, instance: User, validated_data: dict[str, Any]) -> User:
+        """A stolen token must not be able to have a password link sent elsewhere."""
+        by_token = self.context["request"].auth is not None
+        if by_token and validated_data.get("email") and validated_data["email"] != instance.email:
+            validated_data["pending_email"] = validated_data.pop("email")
+        return super().update(instance, validated_data)
 
 
 class UserSerializer(ValidatedModelSerializer[User]):
@@ -42,10 +59,20 @@ class PasswordLinkSerializer(serializers.Serializer[Any]):
     link = serializers.URLField()
 
 
+@extend_schema_field(OpenApiTypes.STR)
+class OwnProjectField(serializers.SlugRelatedField[Any]):
+    def get_queryset(self) -> QuerySet[Any]:
+        return services.projects_of(signed_in(self.context["request"]))
+
+
 class TokenSerializer(serializers.ModelSerializer[ApiToken]):
+    project = OwnProjectField(
+        "slug", required=False, allow_null=True, help_text="The only one that it opens."
+    )
+
     class Meta:
         model = ApiToken
-        fields = ["id", "name", "hint", "created_at", "last_used_at"]
+        fields = ["id", "name", "hint", "scope", "project", "expires_on", "created_at", "last_used_at"]
 
 
 class NewTokenSerializer(TokenSerializer):
@@ -75,7 +102,7 @@ class UserViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.Rea
     @action(detail=True, methods=["post"], url_path="password-link")
     def password_link(self, request: Request, pk: str) -> Response:
         """A link at which the user sets a password. It works once, for three days."""
-        return Response({"link": request.build_absolute_uri(services.password_link(self.get_object()))})
+        return Response({"link": request.build_absolute_uri(links.password_link(self.get_object()))})
 
 
 class TokenViewSet(mixins.ListModelMixin, mixins.DestroyModelMixin, viewsets.GenericViewSet[ApiToken]):
@@ -85,11 +112,14 @@ class TokenViewSet(mixins.ListModelMixin, mixins.DestroyModelMixin, viewsets.Gen
     serializer_class = TokenSerializer
 
     def get_queryset(self) -> QuerySet[ApiToken]:
-        return ApiToken.objects.filter(user_id=self.request.user.pk or 0)
+        return ApiToken.objects.filter(user_id=self.request.user.pk or 0).select_related("project")
 
     @extend_schema(responses={201: NewTokenSerializer})
     def create(self, request: Request) -> Response:
         serializer = self.get_serializer(data=request.data)
         serializer.is_valid(raise_exception=True)
-        new = services.create_token(signed_in(request), serializer.validated_data["name"])
+        values = dict(serializer.validated_data)
+        if isinstance(request.auth, ApiToken) and (last := request.auth.expires_on):
+            values["expires_on"] = min(values.get("expires_on") or last, last)  # none outlives its maker
+        new = services.create_token(signed_in(request), **values)
         return Response({**TokenSerializer(new.token).data, "token": new.secret}, status=201)

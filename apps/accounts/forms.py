@@ -1,6 +1,11 @@
+from collections.abc import Iterable
+from typing import Any
+
 from django import forms
+from django.contrib.auth.forms import PasswordResetForm
 
 from apps.accounts.models import ApiToken, User
+from apps.accounts.services import projects_of
 from apps.core.forms import time_zone_select
 
 
@@ -27,4 +32,20 @@ class UserForm(forms.ModelForm[User]):
 class TokenForm(forms.ModelForm[ApiToken]):
     class Meta:
         model = ApiToken
-        fields = ["name"]
+        fields = ["name", "scope", "project", "expires_on"]
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["scope"].required = False
+        self.fields["project"] = forms.ModelChoiceField(
+            projects_of(user), required=False, empty_label="All of yours"
+        )
+
+    def clean_scope(self) -> str:
+        return str(self.cleaned_data["scope"] or ApiToken.Scope.ALL)
+
+
+class ResetForm(PasswordResetForm):
+    def get_users(self, email: str) -> Iterable[User]:
+        """Django leaves out those without a password, who here are the newly invited."""
+        return User.objects.filter(email__iexact=email, is_active=True)

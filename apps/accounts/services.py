@@ -1,11 +1,13 @@
 import secrets
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.contrib.auth.tokens import default_token_generator
+from django.apps import apps
+from django.contrib.auth import SESSION_KEY
+from django.contrib.sessions.models import Session
 from django.db import transaction
-from django.urls import reverse
-from django.utils.http import urlsafe_base64_encode
+from django.db.models import QuerySet
 
+from apps.accounts.links import end_links
 from apps.accounts.models import ApiToken, User
 from apps.core.errors import InputError
 
@@ -15,23 +17,47 @@ class NewToken(NamedTuple):
     secret: str
 
 
-def create_token(user: User, name: str) -> NewToken:
+def create_token(user: User, name: str, **limits: Any) -> NewToken:
+    """`limits` are any of `scope`, `project` and `expires_on`."""
     secret = f"srel_{secrets.token_urlsafe(32)}"
-    token = ApiToken.objects.create(user=user, name=name, hint=secret[:9], digest=ApiToken.digest_of(secret))
-    return NewToken(token, secret)
+    digest = ApiToken.digest_of(secret)
+    return NewToken(
+        ApiToken.objects.create(user=user, name=name, hint=secret[:9], digest=digest, **limits), secret
+    )
+
+
+def projects_of(user: User) -> QuerySet[Any]:
+    """By name, since projects are built on accounts."""
+    projects: QuerySet[Any] = apps.get_model("projects", "Project").objects.for_user(user)
+    return projects
 
 
 @transaction.atomic
 def save_user(user: User) -> User:
     if not user.password:
         user.set_unusable_password()
+    was_inactive = User.objects.filter(pk=user.pk, is_active=False).exists()
     user.save()
     if not User.objects.filter(is_superuser=True, is_active=True).exists():
         raise InputError("SRel needs one active administrator. Make someone else one first.")
+    if was_inactive or not user.is_active:
+        _end_access(user)
     return user
 
 
-def password_link(user: User) -> str:
-    """The path at which a user sets a password. It works once, for three days."""
-    user_id = urlsafe_base64_encode(str(user.pk).encode())
-    return reverse("accounts:set_password", args=[user_id, default_token_generator.make_token(user)])
+def _end_access(user: User) -> None:
+    """For good: making the user active again must not revive what may have been the reason."""
+    user.tokens.all().delete()
+    end_links(user.pk)
+    sessions = Session.objects.iterator()
+    own = [session.pk for session in sessions if session.get_decoded().get(SESSION_KEY) == str(user.pk)]
+    Session.objects.filter(pk__in=own).delete()
+
+
+def settle_pending_email(user: User, address: str, *, confirmed: bool) -> None:
+    """`address` is the one that the page showed."""
+    values = {"email": address} if confirmed else {}
+    if not (
+        address and User.objects.filter(pk=user.pk, pending_email=address).update(pending_email="", **values)
+    ):
+        raise InputError("That address is no longer waiting to be confirmed.")

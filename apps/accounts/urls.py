@@ -9,6 +9,7 @@ urlpatterns = [
     path("accounts/login/", LoginView.as_view(template_name="accounts/login.html"), name="login"),
     path("accounts/logout/", LogoutView.as_view(), name="logout"),
     path("accounts/profile/", views.ProfileView.as_view(), name="profile"),
+    path("accounts/profile/email/", views.ConfirmEmailView.as_view(), name="confirm_email"),
     path("accounts/password/", views.PasswordChangeView.as_view(), name="password_change"),
     path("accounts/reset/", views.PasswordResetView.as_view(), name="password_reset"),
     path("accounts/reset/<uidb64>/<token>/", views.SetPasswordView.as_view(), name="set_password"),

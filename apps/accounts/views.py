@@ -7,15 +7,17 @@ from django.contrib.auth import views as auth_views
 from django.contrib.auth.mixins import UserPassesTestMixin
 from django.contrib.messages.views import SuccessMessageMixin
 from django.http import HttpRequest, HttpResponse
+from django.http.request import split_domain_port
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse_lazy
 from django.utils.decorators import method_decorator
 from django.views import View, generic
 from django.views.decorators.cache import never_cache
 
-from apps.accounts import services
-from apps.accounts.forms import ProfileForm, TokenForm, UserForm
+from apps.accounts import links, services
+from apps.accounts.forms import ProfileForm, ResetForm, TokenForm, UserForm
 from apps.accounts.models import ApiToken, User, signed_in
+from apps.core.errors import InputError
 from apps.core.forms import errors_shown_on
 from apps.core.listing import Table, YesNoColumn
 
@@ -30,6 +32,16 @@ class ProfileView(SuccessMessageMixin[ProfileForm], generic.UpdateView[User, Pro
         return User.objects.get(pk=signed_in(self.request).pk)
 
 
+class ConfirmEmailView(View):
+    def post(self, request: HttpRequest) -> HttpResponse:
+        address, confirmed = request.POST.get("address", ""), "confirm" in request.POST
+        try:
+            services.settle_pending_email(signed_in(request), address.replace("\0", ""), confirmed=confirmed)
+        except InputError as error:
+            messages.error(request, error.message)
+        return redirect("accounts:profile")
+
+
 class PasswordChangeView(SuccessMessageMixin[Any], auth_views.PasswordChangeView):
     template_name = "core/form.html"
     title = "Change your password"
@@ -38,17 +50,27 @@ class PasswordChangeView(SuccessMessageMixin[Any], auth_views.PasswordChangeView
 
 
 class PasswordResetView(SuccessMessageMixin[Any], auth_views.PasswordResetView):
+    form_class = ResetForm
+    token_generator = links.link_tokens
     template_name = "accounts/password_reset.html"
     email_template_name = "accounts/password_reset_mail.txt"
     subject_template_name = "accounts/password_reset_subject.txt"
     success_url = reverse_lazy("accounts:login")
     success_message = "If that address belongs to a user, a link is on its way."
 
+    def form_valid(self, form: Any) -> HttpResponse:
+        """The Host header is the sender's to choose, and only its name is checked, so its port is not used."""
+        name, _ = split_domain_port(self.request.get_host())
+        own = f"{self.request.scheme}://{name}:{self.request.META['SERVER_PORT']}"
+        self.extra_email_context = {"base_url": settings.BASE_URL or own}
+        return super().form_valid(form)
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(mail_enabled=settings.MAIL_ENABLED, **kwargs)
 
 
 class SetPasswordView(SuccessMessageMixin[Any], auth_views.PasswordResetConfirmView):
+    token_generator = links.link_tokens
     template_name = "accounts/set_password.html"
     post_reset_login = True
     post_reset_login_backend = "django.contrib.auth.backends.ModelBackend"
@@ -61,9 +83,18 @@ class TokensView(generic.FormView[TokenForm]):
     form_class = TokenForm
     template_name = "accounts/tokens.html"
 
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"user": signed_in(self.request)}
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(
+            tokens=signed_in(self.request).tokens.select_related("project"), **kwargs
+        )
+
     def form_valid(self, form: TokenForm) -> HttpResponse:
-        new = services.create_token(signed_in(self.request), form.cleaned_data["name"])
-        return self.render_to_response(self.get_context_data(form=TokenForm(), secret=new.secret))
+        user = signed_in(self.request)
+        new = services.create_token(user, **form.cleaned_data)
+        return self.render_to_response(self.get_context_data(form=TokenForm(user=user), secret=new.secret))
 
 
 class RevokeTokenView(View):
@@ -125,5 +156,5 @@ class PasswordLinkView(AdministratorView):
 
 
 def _show_link(request: HttpRequest, user: User) -> HttpResponse:
-    link = request.build_absolute_uri(services.password_link(user))
+    link = request.build_absolute_uri(links.password_link(user))
     return render(request, "accounts/password_link.html", {"person": user, "link": link})

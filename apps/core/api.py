@@ -1,5 +1,6 @@
 """What every API route shares: paging, validation and the shape of errors."""
 
+import re
 from copy import copy
 from typing import Any, TypeVar, cast
 
@@ -10,7 +11,7 @@ from django.db.models import Model, ProtectedError, RestrictedError
 from rest_framework.exceptions import ValidationError
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.response import Response
-from rest_framework.serializers import ModelSerializer, as_serializer_error
+from rest_framework.serializers import HiddenField, ModelSerializer, as_serializer_error
 
 from apps.core.errors import InputError
 
@@ -36,6 +37,16 @@ class ValidatedModelSerializer(ModelSerializer[M]):
 
     def get_validators(self) -> list[Any]:
         return []  # `validate` checks uniqueness, with the model's own messages
+
+    def to_internal_value(self, data: Any) -> Any:
+        """Defaults are for new rows. A field that a PUT leaves out stays as it is."""
+        values = super().to_internal_value(data)
+        if isinstance(self.instance, Model):
+            sent = {re.split(r"[.\[]", key)[0] for key in data}  # a form spells nested values out
+            for name, field in self.fields.items():
+                if name not in sent and not isinstance(field, HiddenField):
+                    values.pop(field.source or name, None)
+        return values
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         candidate = self._filled(copy(self.instance) if self.instance else self.blank_instance(), attrs)

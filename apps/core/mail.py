@@ -2,10 +2,11 @@
 
 import logging
 from collections.abc import Iterable
+from smtplib import SMTPDataError, SMTPRecipientsRefused
 from typing import Any
 
 from django.conf import settings
-from django.core.mail import send_mass_mail
+from django.core.mail import send_mail
 from django.db import transaction
 from django.template.loader import render_to_string
 
@@ -21,9 +22,13 @@ def send_after_commit(addresses: Iterable[str], subject: str, template: str, con
     one_line = " ".join(subject.split())
 
     def send() -> None:
-        try:
-            send_mass_mail([(one_line, body, None, [address]) for address in recipients])
-        except (OSError, ValueError) as error:
-            logger.warning("Could not send %r: %s", one_line, error)
+        for address in recipients:
+            try:
+                send_mail(one_line, body, None, [address])
+            except (SMTPRecipientsRefused, SMTPDataError, ValueError) as error:
+                logger.warning("Could not send %r to %s: %s", one_line, address, error)
+            except OSError as error:  # the server itself, for which each further message would wait again
+                logger.warning("Could not send %r: %s", one_line, error)
+                return
 
     transaction.on_commit(send)

@@ -3,7 +3,18 @@ from collections.abc import Callable
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
-from apps.core.views import refusal
+from apps.core.views import health, refusal
+
+
+class HealthMiddleware:
+    """Comes first, since a load balancer asks by an address that is not among the allowed hosts."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        is_check = request.path == "/healthz" and request.method in ("GET", "HEAD")
+        return health(request) if is_check else self.get_response(request)
 
 
 class RequestGuardMiddleware:

@@ -20,16 +20,19 @@ class Queue(StrEnum):
 class JobKind:
     handler: Handler
     queue: Queue
+    is_a_record: bool = False  # its finished jobs are never pruned
 
 
 KINDS: dict[str, JobKind] = {}
 
 
-def job_kind(name: str, queue: Queue = Queue.QUICK) -> Callable[[Handler], Handler]:
+def job_kind(
+    name: str, queue: Queue = Queue.QUICK, *, is_a_record: bool = False
+) -> Callable[[Handler], Handler]:
     """A handler may be started again after a crash, so it makes its writes inside `run.completing()`."""
 
     def register(handler: Handler) -> Handler:
-        KINDS[name] = JobKind(handler, queue)
+        KINDS[name] = JobKind(handler, queue, is_a_record)
         return handler
 
     return register

@@ -1,4 +1,4 @@
-from apps.jobs import running, sharing
+from apps.jobs import pruning, running, sharing  # noqa: F401
 from apps.jobs.services import TASK_NAME
 from srelsite.celery import app
 

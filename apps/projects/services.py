@@ -123,9 +123,13 @@ def _keep_a_manager(membership: Membership, *, staying: bool) -> None:
         raise InputError("A project needs a manager. Make someone else one first.")
 
 
-def stage_upload(project: Project, owner: User | None, name: str, content: bytes) -> Upload:
+def discard_abandoned_uploads() -> None:
     for abandoned in Upload.objects.filter(created_at__lt=timezone.now() - UPLOADS_KEPT_FOR):
         discard_upload(abandoned)
+
+
+def stage_upload(project: Project, owner: User | None, name: str, content: bytes) -> Upload:
+    discard_abandoned_uploads()
     file = ContentFile(content, name="upload")
     return Upload.objects.create(project=project, owner=owner, name=name[:255], file=file)
 

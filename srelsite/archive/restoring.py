@@ -6,7 +6,7 @@ import sqlite3
 import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
+from django.utils import timezone
 
 from apps.core.errors import InputError
 from srelsite.archive import FORMAT, MANIFEST, UPLOADS, table_entry
@@ -76,8 +77,26 @@ def _empty_database(scratch: Path) -> Iterator[None]:
     finally:
         connection.close()
         connection.settings_dict["NAME"] = live
+    try:
+        _copy_database(draft, live)
+    except sqlite3.DatabaseError as error:
+        if not error.sqlite_errorname.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
+            raise
+        _set_aside(Path(live))
+        _copy_database(draft, live)
+
+
+def _copy_database(draft: Path, live: Path) -> None:
     with closing(sqlite3.connect(draft)) as source, closing(sqlite3.connect(live)) as target:
         source.backup(target)
+
+
+def _set_aside(database: Path) -> None:
+    """It may hold work from after the backup that can still be recovered."""
+    name = f"damaged-{timezone.now():%Y%m%d-%H%M%S}.sqlite3"
+    for ending in ("", "-wal", "-shm"):
+        with suppress(FileNotFoundError):
+            Path(f"{database}{ending}").rename(database.with_name(name + ending))
 
 
 def _create_tables(migrations: list[Migration]) -> None:

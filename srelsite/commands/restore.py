@@ -12,12 +12,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    from django.db import connection
+
     from srelsite import startup
 
-    startup.connect()
+    startup.set_up_django()
     from srelsite.archive.restoring import restore_backup
 
-    if startup.holds_data() and not arguments.overwrite:
+    if not (arguments.overwrite and connection.vendor == "sqlite"):  # whose file may be damaged
+        startup.connect()
+    if not arguments.overwrite and startup.holds_data():
         raise InputError("This installation holds data, which restoring would replace.", option="overwrite")
     startup.claim_for_restoring()
     try:

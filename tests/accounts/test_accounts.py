@@ -1,10 +1,13 @@
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
+import pytest
 from django.core import mail
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
 from apps.accounts.models import ApiToken, User
+from apps.accounts.services import create_token
 from tests.conftest import PASSWORD
 
 NEW_PASSWORD = {"new_password1": "a long new phrase", "new_password2": "a long new phrase"}
@@ -92,3 +95,74 @@ def test_times_are_shown_in_the_users_zone(cast, as_user):
     assert (
         "time_zone" in browser.post("/accounts/profile/", {"time_zone": "Mars/Base"}).context["form"].errors
     )
+
+
+def test_a_put_reactivates_nobody_and_reactivating_revives_no_token_or_session(cast, api, as_user):
+    old_token, old_session, address = (
+        api(cast.member),
+        as_user(cast.member),
+        f"/api/v1/users/{cast.member.pk}/",
+    )
+    administrator = api(cast.administrator)
+    administrator.patch(address, {"active": False}, format="json")
+    for kind in ("json", "multipart"):
+        assert administrator.put(address, {"username": "member"}, format=kind).json()["active"] is False
+    assert administrator.patch(address, {"active": True}, format="json").json()["active"] is True
+    assert (old_token.get("/api/v1/me/").status_code, old_session.get("/").status_code) == (401, 302)
+
+
+def test_an_invited_user_gets_a_link_by_mail_and_it_ends_the_one_before(cast, api, client, settings):
+    settings.BASE_URL = ""
+    administrator = api(cast.administrator)
+    made = administrator.post("/api/v1/users/", {"username": "new", "email": "new@example.com"}).json()
+    first = administrator.post(f"/api/v1/users/{made['id']}/password-link/").json()["link"]
+    client.post("/accounts/reset/", {"email": "NEW@example.com"}, headers={"Host": "testserver:6666"})
+    second = re.search(r"http\S+", mail.outbox[0].body)[0]
+    assert second.startswith("http://testserver:80/")
+    assert (use_link(first), use_link(second)) == (False, True)
+
+
+def test_a_token_changes_a_mail_address_only_with_its_owners_confirmation(cast, api, as_user):
+    answer = api(cast.member).patch("/api/v1/me/", {"email": "else@example.com"}, format="json").json()
+    assert (answer["email"], answer["pending_email"]) == ("member@example.com", "else@example.com")
+    browser = as_user(cast.member)
+    assert "else@example.com" in browser.get("/accounts/profile/").text
+    for shown, kept in (
+        ("other@example.com", "member@example.com"),
+        ("else@example.com", "else@example.com"),
+    ):
+        browser.post("/accounts/profile/email/", {"address": shown, "confirm": ""})
+        assert User.objects.get(pk=cast.member.pk).email == kept
+
+
+@pytest.mark.parametrize(
+    ("limits", "allowed"),
+    [
+        ({}, {"read", "write", "report", "profile", "new token"}),
+        ({"scope": "read"}, {"read", "profile"}),
+        ({"scope": "reports", "project": "apollo"}, {"report"}),
+        ({"project": "apollo"}, {"read", "write", "report"}),
+    ],
+)
+def test_a_limited_token_does_only_what_it_is_for(cast, api, limits, allowed):
+    secret = api(cast.member).post("/api/v1/tokens/", {"name": "CI", **limits}).json()["token"]
+    client, project = Client(headers={"Authorization": f"Bearer {secret}"}), "/api/v1/projects/apollo/"
+    report = SimpleUploadedFile("junit.xml", b'<testsuite><testcase name="one"/></testsuite>')
+    answers = {
+        "read": client.get(f"{project}defects/"),
+        "write": client.post(f"{project}defects/", {"title": "One"}),
+        "report": client.post(f"{project}test-runs/reports/", {"file": report}),
+        "profile": client.get("/api/v1/me/"),
+        "new token": client.post("/api/v1/tokens/", {"name": "Wider"}),
+    }
+    assert {name for name, answer in answers.items() if answer.status_code < 300} == allowed
+
+
+def test_a_token_ends_after_its_last_day_and_so_do_those_it_made(cast):
+    today = datetime.now(UTC).date()
+    client = Client(
+        headers={"Authorization": f"Bearer {create_token(cast.member, 'CI', expires_on=today).secret}"}
+    )
+    assert client.post("/api/v1/tokens/", {"name": "For ever"}).json()["expires_on"] == str(today)
+    ApiToken.objects.update(expires_on=today - timedelta(days=1))
+    assert client.get("/api/v1/me/").status_code == 401

@@ -3,6 +3,7 @@ import sqlite3
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from urllib.request import Request, urlopen
 
 import pytest
 
@@ -122,3 +123,24 @@ def test_what_is_no_backup_or_from_a_later_version_is_refused(installation, tmp_
         manifest = {"format": 1, "version": "99.0", "migrations": [["jobs", "9999_future"]]}
         later.writestr("manifest.json", json.dumps(manifest))
     assert "later version of SRel (99.0)" in refusal(installation, "restore", tmp_path / "later.zip")
+
+
+@pytest.mark.once
+def test_a_damaged_database_is_restored_and_serves_beside_another_apps_package(
+    sqlite_installation, tmp_path, monkeypatch
+):
+    token = succeed(sqlite_installation, "token", "admin").strip()
+    succeed(sqlite_installation, "backup", tmp_path / "good.zip")
+    data = sqlite_installation.folder / "data"
+    (data / "srel.sqlite3").write_bytes(b"\xff" * 8192)
+    succeed(sqlite_installation, "restore", tmp_path / "good.zip", "--overwrite")
+    assert [file.stat().st_size for file in data.glob("damaged-*.sqlite3")] == [8192]
+
+    (tmp_path / "apps").mkdir()
+    (tmp_path / "apps/__init__.py").write_text("raise SystemExit('the wrong package')")
+    monkeypatch.chdir(tmp_path)
+    sqlite_installation.command.insert(1, "-P")  # as the `srel` script starts
+    headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+    in_chunks = iter([b'{"first_name"', b': "Chunked"}'])
+    request = Request(f"{sqlite_installation.serve().url}/api/v1/me/", in_chunks, headers, method="PATCH")
+    assert json.load(urlopen(request))["first_name"] == "Chunked"
