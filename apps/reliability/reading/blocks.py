@@ -13,6 +13,7 @@ from apps.reliability.reading.table import Table
 
 DESCRIBED_COLUMN = re.compile(r"column ?(\d)\s*:\s*(.+)", re.IGNORECASE)
 _ROWS_COMPARED = 20
+_SUMMARIES = {"total", "totals", "sum", "grand total", "average", "mean"}
 
 
 @dataclass
@@ -29,6 +30,10 @@ def is_value(cell: Cell) -> bool:
     return is_number(cell) or is_date(cell) or unmarked(cell) is not None
 
 
+def is_summary(row: Row) -> bool:
+    return heading_key(next((cell for cell in row.cells if cell != ""), "")) in _SUMMARIES
+
+
 def joined(row: Row) -> str:
     return " ".join(cell_text(cell) for cell in row.cells).strip()
 
@@ -42,7 +47,11 @@ def split_body(rows: list[Row], headings: list[Cell]) -> Body:
         others = [line for line in lines if line.cells != headings]
         width = len(body.rows[0].cells) if body.rows else len(headings)
         if has_values:
-            body.rows += lines
+            for index, line in enumerate(lines):
+                is_set_apart = index and line.number > lines[index - 1].number + 1
+                if is_set_apart and line.cells[0] == body.rows[0].cells[0] and _starts_again(body.rows, line):
+                    return replace(body, rest=rows[start + index :])
+                body.rows.append(line)
             continue
         if body.rows and seen < len(rows):
             differs = any(_is_headings(line, width) for line in others)
@@ -85,8 +94,9 @@ def _goes_on(above: list[Row], below: Row) -> bool:
 
 
 def _starts_again(above: list[Row], below: Row) -> bool:
-    values = _numbers([row.cells[0] for row in (*above[-_ROWS_COMPARED:], below)])
-    return len(above[-1].cells) > 1 and _rises(values[:-1]) and values[-1] < values[-2]
+    last = [row for row in above[-_ROWS_COMPARED:] if not is_summary(row)]
+    values = _numbers([row.cells[0] for row in (*last, below)])
+    return _rises(values[:-1]) and len(last[-1].cells) > 1 and values[-1] < values[-2]
 
 
 def unfolded(table: Table) -> Table:

@@ -91,7 +91,7 @@ def _steadiest_clock(
     for column in candidates:
         values = table.numbers_or_none(column, options.decimal)
         if values is None or (
-            (np.diff(values) < 0).sum() <= max(1, values.size // 10) and np.unique(values).size > 1
+            (np.diff(values) < 0).sum() <= (values.size + 5) // 10 and np.unique(values).size > 1
         ):
             return column
     return candidates[0]
@@ -208,6 +208,8 @@ def _by_heading(table: Table, roles: dict[str, int], options: ReadOptions) -> La
     if "clock" in roles and options.form == "times":
         roles.setdefault("times", roles["clock"])
     other_form = {"gaps": "times", "times": "gaps", "counts": "cumulative", "cumulative": "counts"}
+    if options.form and options.form not in roles and other_form.get(options.form, "") in roles:
+        return Layout(options.form, roles[other_form[options.form]])  # the user corrects its heading
     for form in [options.form] if options.form else ["counts", "cumulative", "times", "gaps", "dates"]:
         if form in roles and not (form == "dates" and "clock" in roles and not options.form):
             return Layout(form, roles[form], check_column=roles.get(other_form.get(form, "")))

@@ -7,14 +7,13 @@ from apps.core.errors import InputError
 from apps.core.tables import Cell, Row, Sheet, cell_text, heading_key
 from apps.core.tables.dates import is_date
 from apps.core.tables.numbers import is_number
-from apps.reliability.reading.blocks import DESCRIBED_COLUMN, Body, joined, split_body, unfolded
+from apps.reliability.reading.blocks import DESCRIBED_COLUMN, Body, is_summary, joined, split_body, unfolded
 from apps.reliability.reading.headings import find_unit, role_and_unit
 from apps.reliability.reading.table import Table
 from apps.reliability.reading.unread import listed, rows_not_read
 
 _TOP_ROWS = 60
 _MAX_TABLES = 50
-_FOOTERS = {"total", "totals", "sum", "grand total", "average", "mean"}
 _SYMBOL = re.compile(r"[A-Za-z]\d?|\w+[(\[]\w+[)\]]|[A-Za-z]+_\w+")  # such as N, C(i) or cpu_time
 
 
@@ -75,7 +74,7 @@ def _first_table(sheet: Sheet, rows: list[Row]) -> tuple[Table, Body]:
         ]
     above = rows[: start if header is None else header]
     notes = rows_not_read((row for row in above if any(map(is_number, row.cells))), "above the table")
-    while body.rows and heading_key(next(cell for cell in body.rows[-1].cells if cell != "")) in _FOOTERS:
+    while body.rows and is_summary(body.rows[-1]):
         notes.append(f"Row {body.rows.pop().number} is a summary and was left out.")
     notes += rows_not_read(body.remarks, "only text")
     preamble = [joined(row) for row in above]
