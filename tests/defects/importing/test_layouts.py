@@ -56,8 +56,10 @@ def notes(reading):
         (LOG + "[key],[one line],,[how bad]\n" + FIRST + SECOND, "2"),
         ("Project,Shop\nCreated by,QA\nCreated date,1 Mar 2025\nVersion,2\n\n" + LOG + FIRST + SECOND, "1–4"),
         (LOG + FIRST + SECOND + "\nTest case ID,Title,Steps,Status\nTC-1,Pay,Pay by card,Pass\n", "5–6"),
+        (LOG + FIRST + SECOND + "\nPrepared by,A tester,,Date,2025-03-20\n", "5"),
+        (LOG + FIRST + SECOND + "\n,Critical,,0\n,High,,2\n", "5–6"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_rows_that_are_no_defects_are_left_and_named(content, rows):
     reading = read(content)
@@ -81,8 +83,12 @@ def test_rows_that_are_no_defects_are_left_and_named(content, rows):
         ("ID,Title,Description\n1,One,Text\n2,,Sum is wrong\n", ["One", "Sum is wrong"]),
         ("ID,Title,Status\n1,One,Open\n\nID,Title,Status,Severity\n2,Two,Open,Low\n", ["One", "Two"]),
         (LOG + FIRST + "\nDefect no,Summary,Status,Module\n7,Two,Open,Search\n", ["One", "Two"]),
+        (
+            "Title\nSummary is blank\nWrong status\nLogin page\n",
+            ["Summary is blank", "Wrong status", "Login page"],
+        ),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_defect_is_not_lost_for_having_few_cells(content, titles):
     assert fields(read(content), "shown_title") == titles
@@ -208,6 +214,29 @@ def test_forms_one_below_another_with_values_beside_and_under_their_labels():
     ]
     assert reading.reports[1].description == "1 Open it\n2 Look\n\nActual result:\nIt is blank"
     assert "laid out as 2 forms" in notes(reading) and "fields): 27." in notes(reading)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Bug ID: B-1\nSummary: Sum is wrong\nSeverity: High\n",
+        "Part,Label,Value\nIdentity,ID number,B-1\n,Reporter,ann\nOverview,Summary,Sum is wrong\n,Severity,High\n",
+    ],
+)
+def test_forms_with_labels_in_their_values_cells_or_in_groups(content):
+    assert fields(read(content), "external_key", "title", "severity") == [("B-1", "Sum is wrong", "Major")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "# Bugs; as found; by QA\n" * 9 + 'ID,Title,Status\n1,"Add, look; see",Open\n',
+        '"ID,Title,Status"\n"1,""Add, look; see"",Open"\n',
+        'ID,Title,Status;\n"1,""Add, look; see"",Open";\n',
+    ],
+)
+def test_the_headings_settle_a_doubtful_delimiter(content):
+    assert fields(read(content), "external_key", "title", "status") == [("1", "Add, look; see", "open")]
 
 
 def test_a_table_on_its_side():

@@ -108,7 +108,7 @@ class CellReader:
                 yield Cells(row, places, verbatim), section
 
     def text(self, cells: Cells, name: str) -> str:
-        return self._text(cells.filled.get(name, ""), name)
+        return self._text(cells.filled[name], name) if name in cells.filled else ""
 
     def details(self, cells: Cells) -> str:
         """Steps, results and the like, each under its heading."""
@@ -121,7 +121,8 @@ class CellReader:
         """Every value of a list, whether in columns of their own or on the lines of one cell."""
         if name not in cells.filled:
             return []
-        texts = (self._text(cell, name) for cell in (cells.filled[name], *cells.repeats(name)))
+        repeats = cells.repeats(name) if len(cells.places[name]) > 1 else ()
+        texts = [self._text(cell, name) for cell in (cells.filled[name], *repeats)]
         return [line.strip() for text in texts for line in text.splitlines() if line.strip()]
 
     def _text(self, cell: Cell, name: str) -> str:

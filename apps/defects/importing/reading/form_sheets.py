@@ -22,17 +22,42 @@ class _Entry(NamedTuple):
 
 def form_layout(sheet: Sheet) -> Layout | None:
     top = sheet.rows[:_ROWS_SEARCHED]
-    labels = {first for row in top if isinstance(first := filled(row)[0], str) and is_heading(first)}
-    named = {name for label in labels for name in fields_named(label)}
-    is_form = len(labels) >= 3 and named & WORDS and named & _ONLY_IN_REPORTS
-    if not is_form or any(heads_a_table(row) and not _is_form_row(row) for row in top):
+    if any(heads_a_table(row) and not _is_form_row(row) for row in top):
         return None
-    entries, unread = _entries(sheet.rows)
-    records = list(_side_by_side(sheet.rows) or _one_below_another(entries))
+    top = list(map(_with_label_apart, top))
+    places = Counter(
+        place
+        for row in top
+        for place, cell in enumerate(row.cells[:3])
+        if isinstance(cell, str) and is_heading(cell)
+    )
+    margin = max(
+        sorted(places), key=places.__getitem__, default=0
+    )  # what is left of the labels only groups them
+    labels = {label for row in top if is_heading(label := cell_text(row.cell(margin)))}
+    named = {name for label in labels for name in fields_named(label)}
+    sure = [
+        label for label in labels if _is_label(label, opens_row=False)
+    ]  # short titles can resemble labels
+    if len(sure) < 3 or not (named & WORDS and named & _ONLY_IN_REPORTS):
+        return None
+    apart = list(map(_with_label_apart, sheet.rows))
+    lines = [Row(row.number, [""] * margin + row.cells[margin:]) for row in apart if row.cells[margin:]]
+    entries, unread = _entries(lines, margin)
+    unread = sorted(unread + [row.number for row in apart if not row.cells[margin:]])
+    records = list(_side_by_side(lines) or _one_below_another(entries))
     headings = list(dict.fromkeys(label for _, record in records for label in record))
     rows = [Row(number, [record.get(label, "") for label in headings]) for number, record in records]
     section = Section(headings, [row for row in rows if filled(row)], sheet.name)
     return Layout(sheet, [section], {"outside the forms' fields": unread}, is_forms=True)
+
+
+def _with_label_apart(row: Row) -> Row:
+    """For "Severity: High" in one cell."""
+    label, _, value = cell_text(row.cells[-1]).partition(":")
+    if len(filled(row)) > 1 or not value.strip() or not is_heading(label):
+        return row
+    return Row(row.number, [*row.cells[:-1], f"{label}:", value.strip()])
 
 
 def _is_form_row(row: Row) -> bool:
@@ -54,11 +79,10 @@ def _is_label(cell: Cell, *, opens_row: bool) -> bool:
     )
 
 
-def _entries(rows: list[Row]) -> tuple[list[_Entry], list[int]]:
+def _entries(rows: list[Row], margin: int) -> tuple[list[_Entry], list[int]]:
     """A value stands beside its label, or under it. Also gives the rows that belong to no label."""
     entries: list[_Entry] = []
     unread = []
-    margin = min(row.cells.index(filled(row)[0]) for row in rows if _is_label(filled(row)[0], opens_row=True))
     for row in rows:
         first, *rest = filled(row)
         has_value = bool(rest) and row.cell(margin) == first and not contents.has_digit(first)
@@ -104,6 +128,8 @@ def _one_below_another(entries: list[_Entry]) -> Iterator[tuple[int, dict[str, C
 def _side_by_side(rows: list[Row]) -> list[tuple[int, dict[str, Cell]]]:
     """A table on its side, with a column for each defect. A defect's number is that of its column."""
     titled = [row for row in rows if WORDS & fields_named(_label(filled(row)[0])).keys()]
+    if not titled:
+        return []
     label, *values = filled(titled[0])
     labels = [_label(row.cell(titled[0].cells.index(label))) for row in rows]
     is_once = labels.count(_label(label)) == 1

@@ -38,15 +38,17 @@ _SHORT_FOR = {
     "sev": "severity",
     "ver": "version",
 }
-_SHORT_FOR |= {"prio": "priority", "pri": "priority", "data": "date", "steps": "step", "results": "result"}
+_SHORT_FOR |= {"prio": "priority", "pri": "priority", "steps": "step", "results": "result"}
 _SHORT_FOR |= dict.fromkeys(("#", "no", "nr", "num", "number", "code", "identifier"), "id")
+_SHORT_FOR |= dict.fromkeys(("data", "fecha", "datum", "дата"), "date")
 _TEST = _words("test tests tc testcase testcases case cases scenario scenarios checklist rtm тест кейс")
 _ELSE = _TEST | _words("project requirement req step story document product user parent linked related")
 _WHEN = _words("date on at time when day timestamp datetime")
 _OPENED = _words(
     """open opened opening found find detect detected detection discovered discovery identified raised raise
     report reported reporting log logged create created creation submit submitted submission entry entered
-    observed occurred filed recorded registered added"""
+    observed occurred filed recorded registered added hallazgo apertura alta identificación identificação
+    descoberta detecção relato reporte открытия заведения выявления"""
 )
 _CLOSED = _words(
     "close closed closing closure resolve resolved resolution fix fixed solved completed completion"
@@ -130,7 +132,9 @@ def fields_named(heading: str) -> dict[str, Match]:
         if key in loose:
             return {name: Match(rank + 0.5, True) for name, rank in loose[key].items()}
     words = set(parts[0])
-    for rule in _RULES if len(words) <= 6 else ():
+    for rule in (
+        _RULES if len(words) <= 6 and not re.search(r"[,;\t].*[,;\t]", _REMARK.sub("", heading)) else ()
+    ):
         if all(words & needed for needed in rule.needs) and not words & rule.without:
             return {rule.field: Match(0.75 if rule.field == "severity" else 1e6, True)}
     key = _loose_key(parts[0])

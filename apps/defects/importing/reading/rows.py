@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from functools import lru_cache
 from typing import Any
 
 from apps.core.tables import CellError
@@ -46,7 +47,6 @@ class RowReader:
         self._typed = "issue_type" in cells.columns or self._labels_decide
         # SRel and JSON put each label on a line, so there a label may hold a comma.
         self._labels_on_lines = self.tracker.slug == "srel" or cells.table.is_records
-        self._blanks: dict[frozenset[str], frozenset[str]] = {}  # so that rows share their sets
         self._phases = {name: place for place, name in enumerate(meanings.catalogue.names["phase_found"])}
 
     def read(self, cells: Cells) -> Report | str:
@@ -72,7 +72,7 @@ class RowReader:
         self._read_words(cells, report)
         self._read_identity(cells, report, link)
         self._read_by_kind(cells, report, labelled)
-        self._read_releases(cells, report)
+        several = self._read_releases(cells, report)
         if self.tracker.slug != "srel":
             priority = report.tracker_priority or " ".join(text(cells, "severity").partition("\n")[0].split())
             report.tracker_priority = priority[: DEFECT_FIELDS["tracker_priority"].longest]
@@ -81,7 +81,7 @@ class RowReader:
         if labels:
             report.labels = tuple(dict.fromkeys(filter(None, map(self.meanings.label, labels))))
         report.comments = self.comments.read(cells)
-        report.blank = self._blank(cells, report, labelled)
+        report.blank = self._blank(cells, report, [*several, *labelled])
         return report
 
     def _labels(self, cells: Cells) -> list[str]:
@@ -92,37 +92,22 @@ class RowReader:
 
     def _read_people(self, cells: Cells, report: Report) -> None:
         for person, name in _NAMES.items():
+            if person not in cells.filled and name not in cells.filled:
+                continue
             text = ", ".join(self.cells.text(cells, person).splitlines())
             if member := text and self.meanings.of(person, text):
                 setattr(report, person, member)
             elif text := self.cells.text(cells, name) or text:
                 setattr(report, name, " ".join(text.split())[:MAX_NAME_LENGTH])
 
-    def _blank(self, cells: Cells, report: Report, labelled: dict[str, str]) -> frozenset[str]:
-        places, filled = cells.places, cells.filled
-        unsaid = set(places.keys() - filled.keys())
-        unsaid.update(
-            name for name in self.tracker.tidy if name in filled and not self.cells.text(cells, name)
+    def _blank(self, cells: Cells, report: Report, spoken_of: list[str]) -> frozenset[str]:
+        """`spoken_of` are the fields that labels or further versions gave, if only to be withheld."""
+        tidied = (
+            name for name in self.tracker.tidy if name in cells.filled and not self.cells.text(cells, name)
         )
-        if self._labels_decide and "labels" in places:
-            unsaid |= {"severity", "component"} - filled.keys() - labelled.keys()
-        if self.tracker.slug != "srel" and "severity" in unsaid:
-            unsaid.add("tracker_priority")
-        if "fix_hours" in filled:  # a tracker's 0
-            unsaid.add("fix_hours")
-        for person, name in _NAMES.items():
-            if person in places:  # a member takes the place of a name, and a name that of a member
-                unsaid.update((person, name))
-        for first, further in _FURTHER_VERSIONS.items():
-            if first in places and further not in filled and len(self._texts(cells, first, "release")) < 2:
-                unsaid.add(further)
-        if report.details:
-            unsaid.discard("description")
-        given = vars(report)
-        blank = frozenset(
-            name for name in unsaid & _CLEARABLE if not (given.get(name) or given.get(name) == 0)
-        )
-        return self._blanks.setdefault(blank, blank)
+        given = [name for name, value in vars(report).items() if value or value == 0]
+        shape = (tuple(cells.places), tuple(cells.filled), tuple(tidied), (*given, *spoken_of))
+        return _blank_fields(*shape, self._labels_decide, self.tracker.slug == "srel")
 
     def _meaning(self, cells: Cells, name: str) -> str:
         if name not in cells.filled:
@@ -208,7 +193,7 @@ class RowReader:
             case Kind.NUMBER:
                 return self.cells.number(cells, field.name)
             case Kind.ROWS:
-                return tuple(self._names(cells, field))
+                return tuple(self._names(self._texts(cells, field.name, field.names_from), field.names_from))
         text = self.cells.text(cells, field.name).partition("\n")[0]
         return self._listed(field.names_from, (text and self.meanings.of(field.names_from, text)) or labelled)
 
@@ -219,33 +204,35 @@ class RowReader:
             else meaning
         )
 
-    def _names(self, cells: Cells, field: DefectField) -> list[str]:
+    def _names(self, texts: list[str], source: str) -> list[str]:
         """Each once, in the file's order and the project's spelling."""
-        source = field.names_from
-        texts = self._texts(cells, field.name, source)
         names = (self._listed(source, self.meanings.of(source, text)) for text in texts)
         return list(dict.fromkeys(filter(None, names)))
 
     def _texts(self, cells: Cells, name: str, source: str) -> list[str]:
         texts: list[str] = []
         for text in self.cells.texts(cells, name):
-            parts = re.split(r"; *|, +", text)
+            parts = re.split(r"; *|, +", text) if "," in text or ";" in text else []
             # Some exports put "3.4.1, 3.5.0" in one cell, but "Spring, phase 2" is one name.
             is_list = len(parts) > 1 and all(re.search(r"\d\.\d", part) for part in parts)
             texts += parts if is_list and not self.meanings.knows(source, text) else [text]
         return texts
 
-    def _read_releases(self, cells: Cells, report: Report) -> None:
-        """Of several fix versions the earliest is the target, since a defect blocks that and all after it."""
-        if "release" in cells.filled:
-            report.release, *further = self._names(cells, DEFECT_FIELDS["release"]) or [""]
-            if further:
-                report.also_affects = tuple(dict.fromkeys((*further, *report.also_affects)))
-        if "target_release" in cells.filled:
-            targets = self._names(cells, DEFECT_FIELDS["target_release"])
-            report.target_release, *further = sorted(targets, key=version_of) or [""]
-            if further:
-                report.also_fixed_in = tuple(dict.fromkeys((*further, *report.also_fixed_in)))
+    def _read_releases(self, cells: Cells, report: Report) -> list[str]:
+        """Of several fix versions the earliest is the target, since a defect blocks that and all after it.
+
+        Gives the fields for which the row has further versions."""
+        several = []
+        for first, others in _FURTHER_VERSIONS.items():
+            if first in cells.filled:
+                texts = self._texts(cells, first, "release")
+                names = self._names(texts, "release")
+                if len(texts) > 1:
+                    several.append(others)
+                    names = names if first == "release" else sorted(names, key=version_of)
+                    setattr(report, others, tuple(dict.fromkeys((*names[1:], *getattr(report, others)))))
+                setattr(report, first, names[0] if names else "")
+        return several
 
     def _read_course(self, cells: Cells, report: Report, labelled_resolution: str) -> None:
         """Status, resolution and dates. A known status outranks what a reopened defect has left over."""
@@ -272,3 +259,30 @@ class RowReader:
             closed_at = report.found_at if closed_at.date() == report.found_at.date() else None
             self.oddities["closed before found"] += closed_at is None
         report.closed_at = closed_at
+
+
+@lru_cache(maxsize=4_000)  # most rows of a file have one of a few shapes
+def _blank_fields(
+    placed: tuple[str, ...],
+    filled: tuple[str, ...],
+    tidied_away: tuple[str, ...],
+    given: tuple[str, ...],
+    labels_decide: bool,
+    is_own_export: bool,
+) -> frozenset[str]:
+    unsaid = {*placed} - {*filled} | {*tidied_away}
+    if labels_decide and "labels" in placed:
+        unsaid |= {"severity", "component"} - {*filled}
+    if "severity" in unsaid and not is_own_export:
+        unsaid.add("tracker_priority")
+    if "fix_hours" in filled:  # a tracker's 0
+        unsaid.add("fix_hours")
+    for person, name in _NAMES.items():
+        if person in placed:  # a member takes the place of a name, and a name that of a member
+            unsaid.update((person, name))
+    unsaid.update(
+        further for first, further in _FURTHER_VERSIONS.items() if first in placed and further not in filled
+    )
+    if "details" in given:
+        unsaid.discard("description")
+    return _CLEARABLE.intersection(unsaid).difference(given)

@@ -174,8 +174,9 @@ def _find_header(sheet: Sheet, inherited: dict[int, dict[int, Cell]], chosen: se
 def _score(row: Row, chosen: set[str]) -> float:
     """Data can resemble headings, so a likeness counts for less than the very word."""
     texts = {cell for cell in row.cells if isinstance(cell, str) and cell}
+    likeness = 0 if any(contents.is_number(cell) or contents.is_code(cell) for cell in filled(row)) else 0.5
     return sum(
-        1 if word_key(text) in chosen else 0.5 if min(fields_named(text).values()).is_guess else 1
+        1 if word_key(text) in chosen else likeness if min(fields_named(text).values()).is_guess else 1
         for text in texts
         if is_heading(text) or (chosen and word_key(text) in chosen)
     )

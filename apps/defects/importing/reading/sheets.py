@@ -1,9 +1,11 @@
 """From a file of any kind to the sheets in it that list defects."""
 
 import re
+from dataclasses import replace
 
 from apps.core.errors import InputError
-from apps.core.tables import Limits, Sheet, read_sheet
+from apps.core.tables import Limits, Row, Sheet, cell_text, read_sheet
+from apps.core.tables.delimited import DELIMITERS
 from apps.core.tables.markup import is_markup, markup_text, read_markup
 from apps.core.tables.records import is_json, read_records
 from apps.core.tables.workbooks import SheetChoiceError, choose_sheet, is_workbook, read_sheets
@@ -13,11 +15,19 @@ from apps.defects.importing.reading.form_sheets import form_layout
 from apps.defects.importing.reading.headings import fields_named, speaks_of_defects, speaks_of_tests
 from apps.defects.importing.reading.jira_xml import is_jira_xml, read_jira_xml
 from apps.defects.importing.reading.options import Options
-from apps.defects.importing.reading.sections import WORDS, Layout, Section, headings_of, table_layout
+from apps.defects.importing.reading.sections import (
+    WORDS,
+    Layout,
+    Section,
+    headings_of,
+    heads_a_table,
+    table_layout,
+)
 
 ALL_SHEETS = "*"  # no spreadsheet allows this in a name
 # Members of JSON records that hold comments, and so must not be flattened into text.
 _JSON_COMMENTS = ("comments", "comment", "journals")
+_ROWS_SEARCHED = 50
 _NOT_DATA = re.compile(r"templat|example|sample|instruction|legend|guide|шаблон|пример", re.IGNORECASE)
 
 
@@ -44,12 +54,32 @@ def read_layouts(content: bytes, limits: Limits, options: Options) -> list[Layou
     elif is_json(content):
         return [_records(read_records(content, limits, options.encoding, _JSON_COMMENTS))]
     else:
-        sheets = [read_sheet(content, limits=limits, encoding=options.encoding, delimiter=options.delimiter)]
+        sheets = [_delimited(content, limits, options)]
     chosen = [heading for heading in options.columns.values() if heading]
     layouts = [form_layout(sheet) or table_layout(sheet, chosen) for sheet in sheets if sheet.rows]
     if not layouts:
         raise InputError("The file is empty.")
     return layouts if len(layouts) == 1 or options.sheet == ALL_SHEETS else _of_defects(layouts)
+
+
+def _delimited(content: bytes, limits: Limits, options: Options) -> Sheet:
+    """Where the likeliest delimiter gives no headings and another does, it is the other."""
+    sheet = read_sheet(content, limits=limits, encoding=options.encoding, delimiter=options.delimiter)
+    top = sheet.rows[:_ROWS_SEARCHED]
+    if options.delimiter or any(map(heads_a_table, top)):
+        return sheet
+    for name, mark in DELIMITERS.items():
+        split = (Row(0, [part.strip('" ') for part in cell_text(row.cells[0]).split(mark)]) for row in top)
+        if header := next(filter(heads_a_table, split), None):
+            again = read_sheet(content, limits=limits, encoding=options.encoding, delimiter=name)
+            firsts = (cell_text(row.cells[0]) for row in again.rows if len(row.cells) == 1)
+            if not any(first.count(mark) >= len(header.cells) - 1 for first in firsts):
+                return again
+            # A spreadsheet that expected another delimiter has saved each line as one cell, in quotes.
+            glue = "" if sheet.delimiter == DELIMITERS["none"] else sheet.delimiter
+            lines = "\n".join(glue.join(map(cell_text, row.cells)) for row in sheet.rows)
+            return replace(read_sheet(lines.encode(), limits=limits, delimiter=name), encoding=sheet.encoding)
+    return sheet
 
 
 def _records(sheet: Sheet) -> Layout:

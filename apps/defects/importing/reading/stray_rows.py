@@ -9,9 +9,10 @@ from functools import cached_property
 from apps.core.tables import Cell, Row, cell_text
 from apps.defects.importing.reading import contents
 from apps.defects.importing.reading.columns import Columns
+from apps.defects.importing.reading.fields import word_key
 from apps.defects.importing.reading.sections import Section, filled, with_inherited
 from apps.defects.importing.reading.table import Table
-from apps.defects.importing.reading.vocabulary import NOTHING
+from apps.defects.importing.reading.vocabulary import NOTHING, SEVERITY_WORDS
 
 CONTINUED = "continued"
 _HINT, _NOTE, _UNUSED = "hints for filling in", "headings, notes or totals", "with no title or description"
@@ -187,16 +188,17 @@ class _Sorter:
         return None if has_more and (contents.may_be_key(key) or any(self._evidence(row))) else _UNUSED
 
     def _is_remark(self, row: Row, key: Cell, name: Cell) -> bool:
-        """As are a legend and a count by severity under the table."""
-        if contents.may_be_key(key) or len(filled(row)) > 3 or not self._rows_are_mostly_full:
+        """As are a legend, a count by severity and the signatures under a table."""
+        if contents.may_be_key(key) or not self.kept or self.section.inherited.get(row.number):
             return False
-        if self.section.inherited.get(row.number) or any(self._evidence(row)):
+        label, *rest = filled(row)
+        is_category = contents.is_status(label) or word_key(label) in SEVERITY_WORDS
+        if is_category and all(map(contents.is_number, rest)):
+            return True
+        if len(filled(self.kept[0])) < 4 or any(evidence := self._evidence(row)):
             return False
-        return ("external_key" in self._typed and key != "") or contents.is_number(name)
-
-    @cached_property
-    def _rows_are_mostly_full(self) -> bool:
-        return len(filled(self.kept[0])) > 3 if self.kept else False
+        is_keyed_by_words = "external_key" in self._typed and key != ""
+        return (is_keyed_by_words or contents.is_number(name)) and (len(rest) < 3 or len(evidence) > 1)
 
     def _completed(self, row: Row) -> Row:
         """With the merged cells that reach it, except a key, which belongs to one defect."""
