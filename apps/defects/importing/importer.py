@@ -11,7 +11,7 @@ from django.db import IntegrityError, transaction
 from apps.accounts.models import User
 from apps.core.errors import InputError
 from apps.defects.importing.lists import Lists, catalogue_of_a_new_project
-from apps.defects.importing.models import FORMAT, SavedMapping
+from apps.defects.importing.models import FORMAT, SavedMapping, StoredImport
 from apps.defects.importing.outcome import outcome_of
 from apps.defects.importing.planning import Numbering, Plan, plan_import
 from apps.defects.importing.reading.fields import FIELDS, FaultyRowsError, Report
@@ -26,6 +26,9 @@ from apps.jobs.models import Job
 from apps.projects.models import Project, Role
 
 _ATTEMPTS = 3
+_FORMERLY_READ_AS = dict.fromkeys(("youtrack", "backlog", "table"), "jira") | dict.fromkeys(
+    ("linear", "mantis", "alm"), "table"
+)
 
 Progress = Callable[[float, str], None]
 
@@ -51,13 +54,23 @@ class Importer:
 
     def remembered(self, table: Table, options: Options) -> Options:
         """The project's mapping for this tracker, less the columns that this file lacks."""
-        mappings = SavedMapping.objects.filter(tracker=table.tracker.slug)
-        saved = mappings.in_project(self.project).first() if self.project and not options.forget else None
+        saved = None if options.forget else self._saved_mapping(table.tracker.slug)
         if saved is None:
             return Options()
         columns = saved.options.columns.items()
         present = {name: heading for name, heading in columns if not heading or table.heading_named(heading)}
         return replace(saved.options, columns=present)
+
+    def _saved_mapping(self, tracker: str) -> SavedMapping | None:
+        """An earlier release took some files for another tracker's. Without its key prefix they would be doubled."""
+        if self.project is None:
+            return None
+        mappings = {saved.tracker: saved for saved in SavedMapping.objects.in_project(self.project)}
+        former = _FORMERLY_READ_AS.get(tracker, "")
+        if tracker in mappings or former not in mappings:
+            return mappings.get(tracker)
+        in_use = StoredImport.objects.in_project(self.project).filter(tracker=former).exists()
+        return None if in_use else mappings[former]
 
     def read(self, table: Table, options: Options) -> Reading:
         catalogue, earlier = self.catalogue(), self.remembered(table, options)
@@ -131,10 +144,11 @@ class Importer:
         return wanted if free and numbers.start == last + 1 else list(numbers[: len(new)])
 
     def _remember(self, tracker: str, options: Options) -> None:
+        before = None if options.forget else self._saved_mapping(tracker)
+        earlier = before.options if before else Options()
         saved, _ = SavedMapping.objects.get_or_create(
             project=self.project, tracker=tracker, defaults={"choices": {}}
         )
-        earlier = Options() if options.forget else saved.options
         chosen = options.over(earlier)
         saved.choices = {"format": FORMAT, "columns": chosen.columns, "values": chosen.values}
         saved.choices |= {

@@ -78,7 +78,12 @@ def match(reports: list[Report], known: Known) -> dict[int, Stored]:
 
     others = _WithoutTheKey(known)
     taken = {defect.pk for defect in matches.values()}
-    for candidates in (others.imported_before, others.exported_from_here, others.under_another_key):
+    for candidates in (
+        others.imported_before,
+        others.exported_from_here,
+        others.under_another_key,
+        others.read_more_fully,
+    ):
         for report in [report for report in reports if report.row not in matches]:
             if defect := next((found for found in candidates(report) if found.pk not in taken), None):
                 matches[report.row] = defect
@@ -97,6 +102,10 @@ class _WithoutTheKey:
         for defect in known.defects:
             if defect.found_at:
                 self.twins[defect.title, int(defect.found_at.timestamp())].append(defect)
+        self.keyless = defaultdict(list)
+        for number in sorted(set(known.fingerprints.values()) & self.by_number.keys()):
+            if not (defect := self.by_number[number]).external_key:
+                self.keyless[defect.title].append(defect)
 
     def imported_before(self, report: Report) -> list[Stored]:
         defect = self.by_number.get(self.known.fingerprints.get(report.fingerprint, 0))
@@ -118,6 +127,20 @@ class _WithoutTheKey:
         )
         return [
             twin for twin in twins[:_MOST_TWINS] if _shape(twin.external_key) != _shape(report.external_key)
+        ]
+
+    def read_more_fully(self, report: Report) -> list[Stored]:
+        """A row that was imported without a key, and has since gained a key, a date or a title."""
+        first_line = report.description.partition("\n")[0][:200]
+        return [
+            defect
+            for title in (report.shown_title, first_line)
+            for defect in self.keyless.get(title, [])[:_MOST_TWINS]
+            if same_moment(defect.found_at, report.found_at)
+            or (
+                not defect.found_at
+                and (report.found_at or report.external_key or title != report.shown_title)
+            )
         ]
 
 
@@ -143,7 +166,7 @@ def _refuse_another_trackers_keys(pairs: list[tuple[Report, Stored]]) -> None:
     if len(strangers) >= _FEWEST_STRANGERS and 2 * len(strangers) > len(pairs):
         report, defect = strangers[0]
         raise InputError(
-            f"{len(strangers):,} rows have the keys of defects with other titles and dates: row {report.row} has "
+            f"{len(strangers):,} rows have the keys of defects with other titles and dates: {report.place} has "
             f"“{report.external_key}”, as #{defect.number} does. If the file is from another tracker or "
             "repository, give its keys a prefix.",
             option="key_prefix",

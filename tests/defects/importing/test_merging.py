@@ -9,7 +9,7 @@ from django.apps import apps
 
 from apps.defects import activity, bulk, decisions, exports
 from apps.defects.importing.importer import Importer
-from apps.defects.importing.models import MergeBase
+from apps.defects.importing.models import MergeBase, SavedMapping
 from apps.defects.importing.priorities import map_priority
 from apps.defects.models import Comment, Defect
 from apps.defects.services import change_defect, create_defect, delete_defect, labels_named
@@ -227,3 +227,25 @@ def test_srels_own_export_carries_comments_of_any_length(cast, again, file_forma
         for project in (cast.project, cast.other_project)
     )
     assert len(here) == 3 and there == here
+
+
+@pytest.mark.parametrize(
+    "fuller",
+    [
+        "ID,Description\n7,It crashes\n",
+        "Description,Found\nIt crashes,2024-06-20\n",
+        "Title,Description\nCrash,It crashes\n",
+    ],
+    ids=["key", "date", "title"],
+)
+def test_a_row_without_a_key_is_known_again_when_it_gains_something(project, fuller):
+    import_into(project, "Description\nIt crashes\n")
+    assert counts(import_into(project, fuller)) == (0, 1, 0, 0)
+    assert counts(import_into(project, fuller)) == (0, 0, 1, 0)
+
+
+def test_a_mapping_that_an_earlier_release_saved_under_another_tracker_still_holds(project):
+    SavedMapping.objects.create(project=project, tracker="jira", choices={"format": 1, "key_prefix": "web-"})
+    for number in (1, 2):
+        import_into(project, f"ID,Title\n{number},Crash\n")
+    assert sorted(project.defects.values_list("external_key", flat=True)) == ["web-1", "web-2"]
