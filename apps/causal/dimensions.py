@@ -25,10 +25,14 @@ class Dimension(models.TextChoices):
     def noun(self) -> str:
         return self.label.lower()
 
+    def categories(self, project: Project) -> QuerySet[Any]:
+        model: Any = Defect._meta.get_field(self.value).related_model
+        rows: QuerySet[Any] = model.objects.in_project(project)
+        return rows
+
     def names(self, project: Project) -> dict[int | None, str]:
         """The project's categories by id. None stands for the defects that have none."""
-        model: Any = Defect._meta.get_field(self.value).related_model
-        return {**dict(model.objects.in_project(project).values_list("pk", "name")), None: UNCLASSIFIED}
+        return {**dict(self.categories(project).values_list("pk", "name")), None: UNCLASSIFIED}
 
 
 def best_dimension(defects: QuerySet[Defect]) -> Dimension:

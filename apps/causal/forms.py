@@ -6,8 +6,15 @@ from django.http import QueryDict
 
 from apps.actions.forms import ActionForm
 from apps.causal.dimensions import Dimension
-from apps.causal.models import LONGEST_FILTER, LONGEST_LABEL, CausalAnalysis, PreventiveAction
+from apps.causal.models import (
+    LONGEST_FILTER,
+    LONGEST_LABEL,
+    CausalAnalysis,
+    ClassificationSample,
+    PreventiveAction,
+)
 from apps.causal.pareto import Weight
+from apps.causal.sampling import MAX_SIZE, USUAL_SIZE
 from apps.causal.services import Template
 from apps.causal.targets import as_parameter, filter_in_words
 from apps.causal.tree import Fishbone
@@ -23,6 +30,15 @@ class ParetoForm(forms.Form):
     def chosen(self) -> tuple[Dimension, Weight]:
         values = self.cleaned_data
         return Dimension(values["by"] or Dimension.TYPE), Weight(values["weight"] or Weight.COUNT)
+
+
+class SampleForm(ScopedModelForm[ClassificationSample]):
+    size = forms.IntegerField(label="Defects to draw", min_value=1, max_value=MAX_SIZE, initial=USUAL_SIZE)
+
+    class Meta:
+        model = ClassificationSample
+        fields = ["by", "defect_filter"]
+        widgets = {"defect_filter": forms.HiddenInput}
 
 
 def _targets_field(project: Project, by: Dimension) -> forms.Field:

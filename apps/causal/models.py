@@ -138,3 +138,34 @@ class CauseTag(Scoped):
 class PreventiveAction(Action):
     analysis = models.ForeignKey(CausalAnalysis, models.CASCADE, related_name="actions")
     causes = models.ManyToManyField(FishboneCause, related_name="actions", verbose_name="root causes")
+
+
+class ClassificationSample(Scoped):
+    """Unclassified defects, drawn at random, and how the log stood then. Write it through `sampling`."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="classification_samples")
+    by = models.CharField("classify by", max_length=20, choices=Dimension, default=Dimension.TYPE)
+    defect_filter = models.CharField(
+        max_length=LONGEST_FILTER, blank=True, help_text="A query string, as the list of defects takes it."
+    )
+    unclassified = models.PositiveIntegerField(
+        default=0, editable=False, help_text="How many it was drawn from."
+    )
+    known = models.JSONField(
+        default=list, editable=False, help_text="Each category's id, with its count then."
+    )
+    numbers = models.JSONField(default=list, editable=False, help_text="Of its defects, in the order drawn.")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"Sample by {self.dimension.noun}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("causal:sample", args=[self.project.slug, self.pk])
+
+    @property
+    def dimension(self) -> Dimension:
+        return Dimension(self.by)

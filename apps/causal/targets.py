@@ -39,13 +39,18 @@ def check_target(analysis: CausalAnalysis) -> None:
         raise InputError(f"Choose from 1 to {MOST_TARGETS} bars.", field="targets")
     if unknown := set(analysis.targets) - set(analysis.dimension.names(analysis.project)):
         raise InputError(f"The project has no {analysis.dimension.noun} {unknown.pop()}.", field="targets")
-    query = QueryDict(analysis.defect_filter)
+    analysis.defect_filter = tidy_filter(analysis.defect_filter)
+    charted_defects(analysis)
+
+
+def tidy_filter(text: str) -> str:
+    query = QueryDict(text)
     if strange := set(query) - set(DefectFilter.base_filters):
         raise InputError(f"Defects have no filter named “{min(strange)}”.", field="defect_filter")
-    analysis.defect_filter = filter_only(query).urlencode()
-    if len(analysis.defect_filter) > LONGEST_FILTER:
+    tidy = filter_only(query).urlencode()
+    if len(tidy) > LONGEST_FILTER:
         raise InputError(f"The filter may be {LONGEST_FILTER:,} characters long.", field="defect_filter")
-    _under_filter(analysis, query)
+    return tidy
 
 
 def target_names(analysis: CausalAnalysis) -> list[str]:
@@ -60,7 +65,7 @@ def is_targeted(analysis: CausalAnalysis) -> Q:
 
 def charted_defects(analysis: CausalAnalysis) -> DefectQuerySet:
     """Those in every bar of the chart that the analysis started from."""
-    return _under_filter(analysis, QueryDict(analysis.defect_filter))
+    return under_filter(analysis.project, QueryDict(analysis.defect_filter))
 
 
 def comparable_filter(analysis: CausalAnalysis) -> QueryDict:
@@ -74,12 +79,12 @@ def comparable_defects(analysis: CausalAnalysis) -> DefectQuerySet:
     """Defects of the same kind from any time, targeted or not."""
     if not target_names(analysis):
         raise InputError(f"The {analysis.dimension.noun} that this analysis targets has been removed.")
-    return _under_filter(analysis, comparable_filter(analysis))
+    return under_filter(analysis.project, comparable_filter(analysis))
 
 
-def _under_filter(analysis: CausalAnalysis, query: QueryDict) -> DefectQuerySet:
+def under_filter(project: Project, query: QueryDict) -> DefectQuerySet:
     try:
-        return filtered_defects(analysis.project, query)
+        return filtered_defects(project, query)
     except InputError as error:
         raise InputError(f"The defect filter does not hold. {error.message}", field="defect_filter") from None
 

@@ -4,7 +4,8 @@ from apps.causal.api.actions import PreventiveActionViewSet
 from apps.causal.api.analyses import CausalAnalysisViewSet
 from apps.causal.api.organisation import PreventionView, SharedParetoView
 from apps.causal.api.pareto import ParetoView
-from apps.causal.views import actions, analyses, effect, pareto, triage
+from apps.causal.api.samples import ClassificationSampleViewSet
+from apps.causal.views import actions, analyses, effect, pareto, samples, triage
 from apps.projects.scoped_api import ProjectRouter
 
 app_name = "causal"
@@ -23,6 +24,9 @@ in_analysis = [
 ]
 in_project: list[URLPattern | URLResolver] = [
     path("pareto/", pareto.ParetoView.as_view(), name="pareto"),
+    path("pareto/samples/new/", samples.DrawSampleView.as_view(), name="sample_add"),
+    path("pareto/samples/<int:pk>/", samples.SampleView.as_view(), name="sample"),
+    path("pareto/samples/<int:pk>/shares/", samples.SampleSharesView.as_view(), name="sample_shares"),
     path("causal-analyses/", analyses.AnalysisListView.as_view(), name="analyses"),
     path("causal-analyses/new/", pareto.StartView.as_view(), name="add"),
     path("causal-analyses/actions/<int:pk>/", actions.ActionEditView.as_view(), name="action_edit"),
@@ -32,6 +36,7 @@ urlpatterns = [path("projects/<slug:project>/", include(in_project))]
 
 router = ProjectRouter()
 router.register("causal-analyses", CausalAnalysisViewSet)
+router.register("classification-samples", ClassificationSampleViewSet)
 router.register("preventive-actions", PreventiveActionViewSet)
 api_urlpatterns = [
     path("projects/<slug:project>/pareto/", ParetoView.as_view(), name="pareto"),

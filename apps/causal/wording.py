@@ -9,6 +9,7 @@ from apps.causal.effect import FEWEST_DAYS_AFTER, Effect
 from apps.causal.exposure import SOURCES
 from apps.causal.models import Exposure
 from apps.causal.pareto import Pareto, Weight
+from apps.causal.sampling import SampleEstimate
 from apps.causal.statistics.rates import LEVEL, Estimate
 from apps.causal.statistics.verdict import Reason, Verdict
 from apps.core.formatting import MISSING, counted, percent, significant
@@ -86,6 +87,19 @@ def unclassified_note(chart: Pareto) -> str:
     count = chart.unclassified.count
     note = f"Left out for want of a {chart.by.noun}: {counted(count, 'defect')}, {percent(count / chart.defects)} of all."
     return f"{note} The classified ones may not be typical." if count > chart.defects / 2 else note
+
+
+def sample_headline(estimate: SampleEstimate) -> str:
+    if not estimate.results:
+        return "The shares appear once a sampled defect is classified."
+    first, *others = estimate.results
+    headline = (
+        f"{first.label} has about {percent(first.share.value)} of the {counted(estimate.total, 'defect')} "
+        f"({percent(LEVEL)} range: {percent(first.share.low)} to {percent(first.share.high)})."
+    )
+    if others and others[0].share.high >= first.share.low:
+        return f"{headline} The sample cannot yet tell it from {others[0].label}."
+    return headline
 
 
 def with_interval(estimate: Estimate | None, scale: float = 1) -> str:

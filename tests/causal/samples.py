@@ -4,7 +4,8 @@ from uuid import uuid4
 from apps.actions.services import save_action
 from apps.causal import services
 from apps.causal.editing import Change, apply_changes
-from apps.causal.models import CausalAnalysis
+from apps.causal.models import CausalAnalysis, ClassificationSample
+from apps.causal.sampling import draw_sample
 from apps.causal.tagging import TagChange, change_tags
 from apps.defects.models import Defect
 from apps.defects.services import reserve_numbers
@@ -57,3 +58,7 @@ def populate(cast):
     )
     change_tags(analysis, [TagChange(defects[0].number, add_cause(analysis, PRIVATE_TEXT))])
     add_action(analysis, 30, PRIVATE_TEXT, title=PRIVATE_TEXT)
+    log_defects(
+        cast.project, 1, title=PRIVATE_TEXT, description=PRIVATE_TEXT, external_key=f"{PRIVATE_TEXT}-s"
+    )
+    draw_sample(ClassificationSample(project=cast.project))

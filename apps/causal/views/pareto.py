@@ -8,7 +8,9 @@ from apps.causal.dimensions import Dimension, best_dimension
 from apps.causal.forms import ParetoForm, StartForm
 from apps.causal.models import MOST_TARGETS, CausalAnalysis
 from apps.causal.pareto import Bar, Pareto, pareto
+from apps.causal.sampling import USUAL_SIZE
 from apps.causal.targets import as_parameter, filter_only
+from apps.causal.views.samples import sample_context
 from apps.causal.wording import WEIGHT_NAMES, pareto_headline, unclassified_note
 from apps.defects.filters import analysis_filter, list_url
 from apps.projects.models import Project
@@ -51,7 +53,14 @@ class ParetoView(ProjectPage):
             return context
         initial = {"by": result.by, "weight": result.weight, "defect_filter": query.urlencode()}
         start = StartForm(project=self.project, initial=initial)
-        return context | pareto_context(self.project, query, result) | {"start": start}
+        samples = self.project.classification_samples.filter(by=result.by, defect_filter=query.urlencode())
+        if sample := samples.first():
+            context |= sample_context(sample)
+        return (
+            context
+            | pareto_context(self.project, query, result)
+            | {"start": start, "sample_size": USUAL_SIZE}
+        )
 
 
 class StartView(ProjectFormView):

@@ -11,7 +11,7 @@ function firstMessage(errors) {
 
 function trouble(status) {
   if (status === 401) return "Not saved: sign in again in another tab, and keep this one open.";
-  if (status === 403 || status === 404) return "Not saved: the analysis is gone, or you may no longer change it.";
+  if (status === 403 || status === 404) return "Not saved: this has been deleted, or you may no longer change it.";
   return "Not saved yet: the server is not answering. Still trying.";
 }
 
@@ -19,7 +19,7 @@ export class Outbox {
   #inFlight = 0;
   #busy = false;
 
-  // `onAnswer` gets the fishbone that the server returned, or nothing after a refusal.
+  // `onAnswer` gets what the server returned, or nothing after a refusal.
   constructor(root, { onAnswer, onRefusal }) {
     Object.assign(this, { root, url: root.dataset.url, onAnswer, onRefusal });
     this.pending = JSON.parse(sessionStorage.getItem(this.url) ?? "[]");

@@ -1,4 +1,5 @@
 // Tags one defect after another with causes, without the hands leaving the keyboard.
+// On a `data-single` board the choices are categories, of which a defect has one.
 import { Outbox } from "./outbox.js";
 
 function start(board) {
@@ -6,27 +7,31 @@ function start(board) {
   const causes = [...board.querySelectorAll("[data-cause]")];
   const find = board.querySelector("[data-find]");
   const editable = "editable" in board.dataset;
+  const single = "single" in board.dataset;
   const tags = new Map(defects.map((row) => [row, new Set(row.dataset.causes.split(" ").filter(Boolean))]));
   const tick = (row) => row.querySelector("input");
   const shown = () => causes.filter((row) => !row.hidden);
   let current;
 
   const outbox = new Outbox(board, {
-    onAnswer(fishbone) {
-      if (!fishbone) return;
-      document.querySelector("[data-tagged-defects]").textContent = fishbone.tagged_defects.toLocaleString("en");
-      const counts = new Map(fishbone.causes.map((cause) => [cause.id, cause.tagged]));
+    onAnswer(answer) {
+      if (!answer) return;
+      const done = single ? answer.estimate.classified : answer.tagged_defects;
+      document.querySelector("[data-tagged-defects]").textContent = done.toLocaleString("en");
+      if (single) return document.body.dispatchEvent(new Event("classified"));
+      const counts = new Map(answer.causes.map((cause) => [cause.id, cause.tagged]));
       for (const row of causes) row.querySelector("[data-count]").textContent = counts.get(row.dataset.cause) ?? "deleted";
     },
     onRefusal(change, reason) {
-      record({ ...change, tagged: !change.tagged });
-      outbox.notify(`The tag of defect #${change.defect} is not saved. ${reason}`);
+      record(single ? { ...change, cause: change.was, tagged: Boolean(change.was) } : { ...change, tagged: !change.tagged });
+      outbox.notify(`The ${single ? "category" : "tag"} of defect #${change.defect} is not saved. ${reason}`);
     },
   });
 
   function record({ defect, cause, tagged }) {
     const row = defects.find((each) => Number(each.dataset.defect) === defect);
     if (!row) return;
+    if (single) tags.get(row).clear();
     tags.get(row)[tagged ? "add" : "delete"](cause);
     const chosen = causes.filter((each) => tags.get(row).has(each.dataset.cause));
     row.querySelector("[data-tags]").textContent = chosen.map((each) => each.querySelector("[data-text]").textContent).join("; ");
@@ -50,8 +55,10 @@ function start(board) {
     if (!row || !editable) return;
     const { cause } = row.dataset;
     const change = { defect: Number(current.dataset.defect), cause, tagged: !tags.get(current).has(cause) };
+    if (single) Object.assign(change, { category: change.tagged ? Number(cause) : null, was: [...tags.get(current)][0] });
     record(change);
     outbox.push(change);
+    if (single && change.tagged) go(1);
     find.value = "";
     narrow();
   }
