@@ -8,7 +8,8 @@ from apps.actions.models import Status
 from apps.actions.services import save_action
 from apps.causal import services
 from apps.causal.editing import Change, apply_changes
-from apps.causal.models import CausalAnalysis, Exposure
+from apps.causal.models import CausalAnalysis, ClassificationSample, Exposure
+from apps.causal.sampling import draw_sample
 from apps.causal.tagging import TagChange, change_tags, defects_to_triage
 from apps.defects.demo.simulation import PREVENTION_DAYS_AGO
 from apps.projects.demo import Demo
@@ -80,6 +81,7 @@ LOGIC_ACTIONS = [
 
 
 def load(demo: Demo) -> None:
+    draw_sample(ClassificationSample(project=demo.simulated, by="cause"), 40)
     rolled_out = demo.today - timedelta(PREVENTION_DAYS_AGO)
     started = rolled_out - timedelta(35)
     owners = demo.people | {"admin": demo.simulated.people().filter(is_superuser=True).first()}

@@ -81,7 +81,13 @@ def summary(baseline: Baseline) -> str:
             f"A baseline needs {MIN_RELEASES} releases that have been out for {ESCAPE_DAYS} days and have "
             f"{NEEDS[baseline.figure]}. So far: {count or 'none'}."
         )
-    centre = f"{baseline.figure.label} centres on {centre_text(baseline)} over {count} releases"
+    show, latest = (
+        percent if baseline.figure is Figure.REMOVAL_EFFICIENCY else significant,
+        baseline.chart.points[-1],
+    )
+    # Wide limits are easy to stay within, so they stand beside the verdict.
+    limits = f"the latest one's limits are {show(latest.low)} to {show(latest.high)}"
+    centre = f"The baseline centres on {centre_text(baseline)} over {count} releases ({limits})"
     if baseline.signals:
         return f"{centre}, with {counted(len(baseline.signals), 'signal')} of something other than chance."
     if baseline.state == "provisional":
