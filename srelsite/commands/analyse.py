@@ -14,7 +14,7 @@ from apps.reliability.answer import analysed_length, answer, track_record_senten
 from apps.reliability.effort import wording
 from apps.reliability.engine.analysis import analyse
 from apps.reliability.engine.effort.analysis import EffortResult, analyse_effort
-from apps.reliability.engine.effort.cost import DEFAULT_FIELD_LIFE, Costs, release_cost
+from apps.reliability.engine.effort.cost import Costs, release_cost
 from apps.reliability.engine.effort.plan import PlanForecast, forecast_plan, parse_plan
 from apps.reliability.engine.results import AnalysisResult
 from apps.reliability.engine.selection import check_choice
@@ -77,12 +77,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     effort.add_argument("--testing-cost", type=float, metavar="C", help="for each unit of testing")
     effort.add_argument("--test-failure-cost", type=float, metavar="C", help="of a failure in test")
     effort.add_argument("--field-failure-cost", type=float, metavar="C", help="of a failure in the field")
-    effort.add_argument(
-        "--field-life",
-        type=float,
-        metavar="T",
-        help=f"use in the field, as testing (default: {DEFAULT_FIELD_LIFE} times the record)",
-    )
 
     reading = parser.add_argument_group("reading the files", "Needed only where a file leaves it open.")
     reading.add_argument("--end", metavar="T", help="when observation ended, if after the last failure")

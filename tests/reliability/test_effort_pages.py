@@ -10,7 +10,7 @@ API, PAGES = "/api/v1/projects/apollo/datasets/", "/projects/apollo/datasets/"
 HOURS = [10, 40, 5, 30, 8, 45, 12, 35, 4, 40, 10, 31]
 FAILURES = [29, 94, 10, 48, 11, 43, 9, 19, 2, 14, 3, 7]  # 300 faults, of which an hour finds one in a hundred
 FILE = "week,failures,CPU hours\n" + "\n".join(map("{},{},{}".format, range(1, 13), FAILURES, HOURS))
-COSTS = {"testing_cost": 10, "test_failure_cost": 50, "field_failure_cost": 1000}
+COSTS = {"testing_cost": 70, "test_failure_cost": 50, "field_failure_cost": 1000}
 
 
 @pytest.fixture
@@ -65,12 +65,13 @@ def test_the_page_takes_costs_in_the_unit_that_it_shows(cast, api, as_user, run_
     assert "no forecast" in api(cast.viewer).get(url, COSTS).json()["reason"]
     run_jobs()
     minutes = api(cast.viewer).get(url, COSTS).json()["optimum"]["further_time"]["median"]
-    page = as_user(cast.viewer).get(f"{PAGES}{dataset.pk}/cost/", COSTS | {"testing_cost": 600}).text
+    page = as_user(cast.viewer).get(f"{PAGES}{dataset.pk}/cost/", COSTS | {"testing_cost": 4200}).text
     assert f"lowest after about {minutes / 60:.3g} hours more testing" in page
     assert "the cost does not overrule it" in page
     assert list(api(cast.viewer).get(url, {"testing_cost": 1}).json()) == ["test_failure_cost"]
     assert (
-        "above zero" in as_user(cast.viewer).get(f"{PAGES}{dataset.pk}/cost/", COSTS | {"field_life": 0}).text
+        "above zero"
+        in as_user(cast.viewer).get(f"{PAGES}{dataset.pk}/cost/", COSTS | {"testing_cost": 0}).text
     )
 
 

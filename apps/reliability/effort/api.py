@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from apps.projects.scoped_api import ProjectAPIView
 from apps.reliability.doubts import doubt_about
-from apps.reliability.engine.effort.cost import DEFAULT_FIELD_LIFE, Costs, no_optimum, release_cost
+from apps.reliability.engine.effort.cost import Costs, no_optimum, release_cost
 from apps.reliability.engine.effort.plan import forecast_plan, parse_plan
 from apps.reliability.models import Dataset
 
@@ -40,10 +40,6 @@ class ReleaseCostQuerySerializer(serializers.Serializer[Any]):
     testing_cost = serializers.FloatField(required=False, help_text="For each unit of the data.")
     test_failure_cost = serializers.FloatField(required=False)
     field_failure_cost = serializers.FloatField(required=False)
-    field_life = serializers.FloatField(
-        required=False,
-        help_text=f"Use in the field, as testing. By default, {DEFAULT_FIELD_LIFE} times the record.",
-    )
 
 
 class ReleaseCostSerializer(serializers.Serializer[Any]):

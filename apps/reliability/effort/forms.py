@@ -3,7 +3,7 @@ from typing import Any
 
 from django import forms
 
-from apps.reliability.engine.effort.cost import DEFAULT_FIELD_LIFE, Costs
+from apps.reliability.engine.effort.cost import Costs
 from apps.reliability.units import Units
 
 
@@ -32,19 +32,13 @@ class CostsForm(forms.Form):
     field_failure_cost = forms.FloatField(
         label="Cost of a failure in the field", help_text="With the harm done."
     )
-    field_life = forms.FloatField(
-        required=False,
-        help_text=f"As testing that stresses it as much. By default, {DEFAULT_FIELD_LIFE} times the record.",
-    )
 
     def __init__(self, *args: Any, units: Units, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.units = units
         self.fields["testing_cost"].label = f"Cost of testing, per {units.singular}"
-        self.fields["field_life"].label = f"Use in the field ({units.name})"
 
     def costs(self) -> Costs:
         """Raises InputError."""
-        values, factor = self.cleaned_data, self.units.factor
-        life = values["field_life"] and values["field_life"] * factor
-        return Costs(**values | {"testing_cost": values["testing_cost"] / factor, "field_life": life})
+        values = self.cleaned_data
+        return Costs(**values | {"testing_cost": values["testing_cost"] / self.units.factor})

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from apps.core.formatting import MISSING, chance, counted, significant
-from apps.reliability.answer import Answer
+from apps.reliability.answer import Answer, analysed_length
 from apps.reliability.engine.effort.analysis import EffortResult, Source
-from apps.reliability.engine.effort.cost import MAX_FURTHER_TESTING, ReleaseCost
+from apps.reliability.engine.effort.cost import ReleaseCost
 from apps.reliability.engine.effort.plan import PlanForecast
 from apps.reliability.engine.intervals import LEVEL
 from apps.reliability.engine.results import AnalysisResult
@@ -117,7 +117,9 @@ def cost_answer(cost: ReleaseCost, result: AnalysisResult | None, units: Units) 
         return Answer("unknown", "No estimate", cost["reason"] or "", [])
     time, details = best["further_time"], []
     if time["median"] is None:
-        headline = f"Testing keeps paying for over {MAX_FURTHER_TESTING} times as long as it has run so far."
+        headline = "Keep testing: the record shows no time at which it stops paying."
+        if time["low"]:
+            details.append(f"It should pay for at least {units.duration(time['low'])} more.")
     elif time["median"] == 0:
         headline = "On cost alone, further testing is more likely to cost than to save."
         if time["high"] != 0:
@@ -135,14 +137,9 @@ def cost_answer(cost: ReleaseCost, result: AnalysisResult | None, units: Units) 
             "against releasing now."
         )
     details.append(f"The chance that more testing pays is {chance(best['chance_testing_pays'])}.")
-    if best["field_failures"]:
+    if time["high"] is None or time["high"] > analysed_length(result):
         details.append(
-            f"Expect {_about(best['field_failures'], 'failures')} in the field after that, in use equal to "
-            f"{units.duration(best['field_life'])} of testing."
-        )
-    if best["field_life"] > result["range"]["end"] - result["range"]["start"]:
-        details.append(
-            "That use is longer than the record itself, and the forecast is untested that far ahead."
+            "The range reaches further ahead than the record is long, where the forecast is untested."
         )
     if (textbook := cost["goel_okumoto_time"]) is not None:
         details.append(

@@ -205,13 +205,20 @@ class Exponential:
 
 def test_the_cheapest_time_and_its_range_are_those_of_the_closed_form():
     left = np.linspace(10, 110, 101)
-    best = optimum(Exponential(left), Costs(20, 100, 1500, field_life=300))
-    gain = 1500 * -math.expm1(-3) - 100
+    best = optimum(Exponential(left), Costs(20, 100, 1500))
+    gain = 1500 - 100
     expected = [100 * math.log(faults * 0.01 * gain / 20) for faults in (15, 60, 105)]
     assert [best["further_time"][point] for point in ("low", "median", "high")] == pytest.approx(
         expected, rel=2e-3
     )
     assert best["saving"]["median"] == pytest.approx(60 * gain - 2000 - 20 * expected[1], rel=1e-4)
+
+
+def test_a_rate_that_does_not_fall_is_no_reason_to_release():
+    steady = Exponential([1])
+    steady.failures_within = lambda horizons: 4 * horizons[None]
+    best = optimum(steady, Costs(10, 50, 1000))
+    assert (best["further_time"]["low"], best["chance_testing_pays"]) == (None, 1)
 
 
 def test_testing_that_never_pays_and_testing_that_always_does():

@@ -1,8 +1,9 @@
 """The release time with the lowest cost.
 
-With m(t) the failures expected in the next t, releasing after t more testing costs
+As in Okumoto and Goel's rule, a failure found in testing is one that the field is spared. With m(t) the failures
+expected in the next t, so much further testing saves
 
-    testing_cost × t + test_failure_cost × m(t) + field_failure_cost × (m(t + field_life) - m(t))
+    (field_failure_cost - test_failure_cost) × m(t) - testing_cost × t
 
 Each draw of the forecast has its own best t, which gives the range."""
 
@@ -19,7 +20,7 @@ from apps.reliability.engine.outlook import Outlook
 from apps.reliability.engine.results import AnalysisResult, Interval
 from apps.reliability.engine.settings import LARGEST, SMALLEST
 
-DEFAULT_FIELD_LIFE = MAX_FURTHER_TESTING = 10  # lengths of the record
+MAX_FURTHER_TESTING = 10  # lengths of the record
 _TIMES = np.append(0, np.geomspace(1e-3, MAX_FURTHER_TESTING, 160))
 _CURVE_POINTS = 60
 
@@ -31,13 +32,16 @@ class Costs:
     testing_cost: float  # for each unit, with whatever the delay costs
     test_failure_cost: float
     field_failure_cost: float
-    field_life: float | None = None  # all use after release, as the testing that would stress it as much
 
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():
-            is_allowed = (name, value) in (("field_life", None), ("test_failure_cost", 0))
+            is_allowed = name == "test_failure_cost" and value == 0
             if not is_allowed and not SMALLEST <= value <= LARGEST:
                 raise InputError(f"Enter a number above zero (from {SMALLEST:g} to {LARGEST:g}).", field=name)
+
+    @property
+    def saved_by_a_failure(self) -> float:
+        return self.field_failure_cost - self.test_failure_cost
 
     @classmethod
     def from_mapping(cls, values: Mapping[str, Any]) -> "Costs | None":
@@ -45,7 +49,7 @@ class Costs:
         given = {
             field.name: values[field.name] for field in fields(cls) if values.get(field.name) is not None
         }
-        missing = [field.name for field in fields(cls) if field.name not in (*given, "field_life")]
+        missing = [field.name for field in fields(cls) if field.name not in given]
         if given and missing:
             raise InputError(
                 "Give the cost of testing, and of a failure in test and in the field.", option=missing[0]
@@ -54,13 +58,11 @@ class Costs:
 
 
 class Optimum(TypedDict):
-    field_life: float
     further_time: Interval
     chance_testing_pays: float
     # The rest is for releasing after the median time, and None where that is out of reach.
     saving: Interval | None  # against releasing now
     test_failures: Interval | None
-    field_failures: Interval | None
     curve: dict[str, list[float | None]]  # the saving after each further time
 
 
@@ -71,7 +73,7 @@ class ReleaseCost(TypedDict):
 
 
 def release_cost(result: AnalysisResult | None, outlook: Outlook | None, costs: Costs) -> ReleaseCost:
-    """Without evident growth the sums would say to release at once, because testing seems not to help."""
+    """Without evident growth, finding a failure cannot be taken to spare the field one."""
     if result is None or outlook is None or result["present"] is None:
         reason = "There is no forecast to weigh the costs by."
     elif result["present"].get("exact"):
@@ -83,8 +85,7 @@ def release_cost(result: AnalysisResult | None, outlook: Outlook | None, costs: 
     elif result.get("rise"):
         reason = "Failures have risen suddenly, so the data cannot tell when testing stops paying."
     else:
-        best = optimum(outlook, costs)
-        textbook = _goel_okumoto_time(result, costs, best["field_life"])
+        best, textbook = optimum(outlook, costs), _goel_okumoto_time(result, costs)
         return {"reason": None, "optimum": best, "goel_okumoto_time": textbook}
     return no_optimum(reason)
 
@@ -93,7 +94,7 @@ def no_optimum(reason: str) -> ReleaseCost:
     return {"reason": reason, "optimum": None, "goel_okumoto_time": None}
 
 
-def _goel_okumoto_time(result: AnalysisResult, costs: Costs, life: float) -> float | None:
+def _goel_okumoto_time(result: AnalysisResult, costs: Costs) -> float | None:
     """Testing goes on until the intensity, times what each failure found saves, falls to the cost of testing."""
     entry = next((entry for entry in result["models"] if entry["model"] == "goel-okumoto"), None)
     if entry is None or entry["status"] != "ok" or not entry["intensity"] or not entry["total_failures"]:
@@ -102,21 +103,12 @@ def _goel_okumoto_time(result: AnalysisResult, costs: Costs, life: float) -> flo
     if left <= 0:
         return 0.0
     rate = entry["intensity"] / left
-    saved = -costs.field_failure_cost * np.expm1(-rate * life) - costs.test_failure_cost
-    return float(np.log(max(1, entry["intensity"] * saved / costs.testing_cost)) / rate)
+    return float(np.log(max(1, entry["intensity"] * costs.saved_by_a_failure / costs.testing_cost)) / rate)
 
 
 def optimum(outlook: Outlook, costs: Costs) -> Optimum:
-    life = costs.field_life or DEFAULT_FIELD_LIFE * outlook.length
-
-    def failures(times: Array) -> tuple[Array, Array]:
-        in_test = outlook.failures_within(times)
-        return in_test, outlook.failures_within(times + life) - in_test
-
     def savings(times: Array) -> Array:
-        in_test, in_field = failures(np.append(0, times))
-        cost = costs.test_failure_cost * in_test + costs.field_failure_cost * in_field
-        return np.asarray(cost[:, :1] - cost[:, 1:] - costs.testing_cost * times)
+        return costs.saved_by_a_failure * outlook.failures_within(times) - costs.testing_cost * times
 
     times = _TIMES * outlook.length
     best = _peaks(savings(times)) * outlook.length
@@ -125,12 +117,10 @@ def optimum(outlook: Outlook, costs: Costs) -> Optimum:
     shown = np.linspace(0, min(times[-1], furthest), _CURVE_POINTS)
     chosen = None if further["median"] is None else np.array([further["median"]])
     return {
-        "field_life": life,
         "further_time": further,
         "chance_testing_pays": float(np.mean(best > 0)),
         "saving": None if chosen is None else interval(savings(chosen)[:, 0]),
-        "test_failures": None if chosen is None else interval(failures(chosen)[0][:, 0]),
-        "field_failures": None if chosen is None else interval(failures(chosen)[1][:, 0]),
+        "test_failures": None if chosen is None else interval(outlook.failures_within(chosen)[:, 0]),
         "curve": band(shown, savings(shown)),
     }
 
