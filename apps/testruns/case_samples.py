@@ -15,10 +15,6 @@ def sample_of(names: Iterable[str]) -> str:
     return " ".join(heapq.nsmallest(SAMPLE_SIZE, hashes))
 
 
-def merged(samples: Iterable[str]) -> str:
-    return " ".join(sorted({value for sample in samples for value in sample.split()})[:SAMPLE_SIZE])
-
-
 def share_within(sample: str, other: str) -> float:
     """An estimate of the share of the first's cases that the other has. Zero if the samples cannot tell."""
     others = other.split()

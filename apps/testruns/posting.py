@@ -1,5 +1,6 @@
 """Turns posted reports into a run, so that the same report never counts twice."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import date, timedelta
@@ -101,7 +102,6 @@ def _incoming(draft: TestRun, name: str, parsed: ParsedReport) -> _Incoming:
         return _Incoming(report, None, day, is_stamped)
     report.cases_run, report.cases_passed = content.passed + content.failed, content.passed
     report.cases_skipped, report.seconds = content.skipped, content.seconds
-    report.case_sample = sample_of(content.passed_names)
     return _Incoming(report, content, day, is_stamped)
 
 
@@ -172,9 +172,7 @@ def _store(
     run.clean()
     save_run(run, user)
     results = [(new.report, new.cases) for new in fresh if new.cases]
-    first = (run.reports.aggregate(last=Max("suite_number"))["last"] or 0) + 1
-    for number, (report, cases) in enumerate(results, first + 1):
-        report.suite_number = first if cases.is_one_class or report.name.startswith("TEST-") else number
+    _number_suites(run, results)
     if sum(cases.failed for _, cases in results) > MAX_KEPT_FAILURES:
         results[0][0].warnings.append(
             f"All failed cases are counted, but only the post's first {MAX_KEPT_FAILURES:,} are kept by name."
@@ -182,6 +180,19 @@ def _store(
     Report.objects.bulk_create(new.report for new in fresh)
     if results:
         attach_failures(history.record_results(run, job, results))
+
+
+def _number_suites(run: TestRun, results: list[tuple[Report, Cases]]) -> None:
+    """Each file is a suite, but those that hold one class each are one together, and the first has its sample."""
+    suites: dict[str, list[tuple[Report, Cases]]] = defaultdict(list)
+    for report, cases in results:
+        is_fragment = cases.is_one_class or report.name.startswith("TEST-")
+        suites["classes" if is_fragment else report.digest].append((report, cases))
+    last = run.reports.aggregate(last=Max("suite_number"))["last"] or 0
+    for number, files in enumerate(suites.values(), last + 1):
+        files[0][0].case_sample = sample_of(name for _, cases in files for name in cases.passed_names)
+        for report, _ in files:
+            report.suite_number = number
 
 
 def _digests_in(run: TestRun) -> set[str]:

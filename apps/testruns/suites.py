@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Max, QuerySet
+from django.db.models import Count, Max, QuerySet, Sum
 from django.db.models.functions import Coalesce
 
 from apps.projects.models import Release
-from apps.testruns.case_samples import merged, share_within
+from apps.testruns.case_samples import share_within
 from apps.testruns.models import CaseResult, Report
 from apps.testruns.queries import PASS_RATE_DAYS, testing
 
@@ -71,10 +71,9 @@ def latest_results(release: Release) -> list[SuiteResult]:
         return []
     suites: dict[tuple[object, ...], list[SuiteResult]] = defaultdict(list)
     for key, result in _results(release, runs.filter(last__gt=until - timedelta(REGULAR_SUITE_DAYS))):
-        replacing = [later for later in suites[key] if later.replaces(result)]
-        for later in replacing:
+        if later := next((later for later in suites[key] if later.replaces(result)), None):
             later.is_regular = True
-        if not replacing:
+        else:
             suites[key].append(result)
     results = [result for latest in suites.values() for result in latest]
     current = [
@@ -85,53 +84,55 @@ def latest_results(release: Release) -> list[SuiteResult]:
 
 def _results(release: Release, runs: QuerySet[Any]) -> Iterator[tuple[tuple[object, ...], SuiteResult]]:
     """The latest first, each with what it must share with another to be of the same suite."""
-    reports: dict[int, list[Any]] = defaultdict(list)
-    columns = ("pk", "run_id", "name", "job", "suite_number", "cases_run", "cases_passed", "case_sample")
-    for report in Report.objects.filter(run__in=runs.values("pk")).values_list(*columns, named=True):
-        reports[report.run_id].append(report)
-    still_failing = release.test_cases.filter(failures_in_a_row__gt=0, is_outside_case=False)
-    open_reports = set(still_failing.values_list("last_failure__report", flat=True))
-    breakages = CaseResult.objects.filter(case__release=release, case__is_outside_case=True)
-    broken_reports = set(breakages.values_list("report", flat=True))
+    parts = _parts_by_run(release, runs)
     fields = ("pk", "last", "cases_run", "cases_passed", "name", "operation", "kind", "component_id")
     for run in runs.order_by("-last", "-pk").values_list(*fields, named=True):
-        for result in _suites_of(run, reports[run.pk], open_reports, broken_reports):
+        for result in _suites_of(run, parts[run.pk]):
             yield (result.job.casefold(), run.operation, run.kind, run.component_id), result
 
 
-def _suites_of(
-    run: Any, reports: list[Any], open_reports: set[int], broken_reports: set[int]
-) -> Iterator[SuiteResult]:
+def _parts_by_run(release: Release, runs: QuerySet[Any]) -> dict[int, list[dict[str, Any]]]:
+    """Each run's reports, added up by suite."""
+    failing = release.test_cases.filter(failures_in_a_row__gt=0, is_outside_case=False)
+    with_open_failures = set(failing.values_list("last_failure__run", "last_failure__report__suite_number"))
+    breakages = CaseResult.objects.filter(case__release=release, case__is_outside_case=True)
+    broken = set(breakages.values_list("run", "report__suite_number"))
+    rows: Any = (
+        Report.objects.filter(run__in=runs.values("pk"))
+        .values("run", "suite_number", "job")
+        .annotate(ran=Sum("cases_run"), passed=Sum("cases_passed"), sample=Max("case_sample"))
+        .annotate(files=Count("pk"), file=Max("name"))
+        .order_by("suite_number")
+    )
+    parts = defaultdict(list)
+    for row in rows:
+        key = row["run"], row["suite_number"]
+        parts[row["run"]].append(row | {"is_open": key in with_open_failures, "is_broken": key in broken})
+    return parts
+
+
+def _suites_of(run: Any, parts: list[dict[str, Any]]) -> Iterator[SuiteResult]:
     """A build's reports are judged apart, unless somebody has since corrected the run's counts."""
-    unnamed = run.operation or f"{run.kind.capitalize()} tests"
-    parts: dict[int, list[Any]] = defaultdict(list)
-    for report in reports:
-        if report.cases_run and report.suite_number:
-            parts[report.suite_number].append(report)
-    if _counts([report for files in parts.values() for report in files]) != (run.cases_run, run.cases_passed):
-        counts = run.cases_run, run.cases_passed
+    unnamed, counts = run.operation or f"{run.kind.capitalize()} tests", (run.cases_run, run.cases_passed)
+    suites = [part for part in parts if part["suite_number"] and part["ran"]]
+    if (sum(part["ran"] for part in suites), sum(part["passed"] for part in suites)) != counts:
         yield SuiteResult(
-            run.pk, run.name or unnamed, run.last, *counts, bool(reports), run.cases_run, run.name
+            run.pk, run.name or unnamed, run.last, *counts, bool(parts), run.cases_run, run.name
         )
         return
-    for files in parts.values():
-        job, is_one_of_several = files[0].job, len(parts) > 1 and len(files) == 1
+    for part in suites:
+        name, file = part["job"] or unnamed, part["file"] if part["files"] == 1 else ""
         yield SuiteResult(
             run.pk,
-            f"{job or unnamed} ({files[0].name})" if is_one_of_several else job or unnamed,
+            f"{name} ({file})" if file and len(suites) > 1 else name,
             run.last,
-            *_counts(files),
+            part["ran"],
+            part["passed"],
             is_regular=True,
             cases_in_run=run.cases_run,
-            job=job,
-            case_sample=merged(file.case_sample for file in files)
-            if len(files) > 1
-            else files[0].case_sample,
-            has_open_failures=any(file.pk in open_reports for file in files),
-            is_broken=any(file.pk in broken_reports for file in files),
-            file=files[0].name if len(files) == 1 else "",
+            job=part["job"],
+            case_sample=part["sample"],
+            has_open_failures=part["is_open"],
+            is_broken=part["is_broken"],
+            file=file,
         )
-
-
-def _counts(reports: list[Any]) -> tuple[int, int]:
-    return sum(report.cases_run for report in reports), sum(report.cases_passed for report in reports)

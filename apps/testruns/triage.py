@@ -33,12 +33,12 @@ def tie_to_defect(result: CaseResult, number: int | None, user: User | None) -> 
     """Without a number, a new defect is logged. The test's later failures, in any release or job, attach to it."""
     project = result.case.project
     lock_project(project)
-    result = CaseResult.objects.select_related("case", "run", "defect").get(pk=result.pk)
+    result = CaseResult.objects.select_related("case__defect", "run").get(pk=result.pk)
     if result.is_pass:
         raise InputError("The case passed here. Choose one of its failures.")
     defect = named_defect(project, {"number": number}) if number else _defect_from(result)
-    if defect.pk is None and result.defect and result.defect.is_open:
-        raise InputError(f"This failure already has defect #{result.defect.number}.")
+    if defect.pk is None and (known := result.case.defect) and known.is_open:
+        raise InputError(f"This test already has defect #{known.number}. Untie it to log another.")
     if result.failure is None or result.failure.defect_id != defect.pk:
         _link_by_hand(result, defect, user)
     result.defect = defect

@@ -158,6 +158,14 @@ def test_a_failure_can_be_tied_to_another_defect_but_a_pass_to_none(ci, project)
     assert ci.tie(green).status_code == 400
 
 
+def test_an_earlier_failure_logs_no_second_defect_until_the_test_is_untied(ci):
+    first, second = ci.builds("--")
+    ci.tie(second)
+    assert "already has defect #1" in ci.tie(first).text
+    ci.client.post(f"{API}failed-tests/{Case.objects.get().pk}/untie/")
+    assert ci.tie(first).json()["defect_number"] == 2
+
+
 def test_runs_off_the_clock_neither_add_a_failure_to_it_nor_take_one_away(ci, project):
     known = make_defect(project, release=ci.release)
     ci.tie(ci.builds("-")[0], number=known.number)

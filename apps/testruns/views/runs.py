@@ -83,7 +83,7 @@ class RunView(ProjectDetailView[TestRun]):
     def _case_results(self) -> Page[CaseResult]:
         """What is new comes first, and what is fixed last."""
         urgency = Case(*(When(state=state, then=rank) for rank, state in enumerate(CaseState.values)))
-        results = self.object.case_results.select_related("case__project", "defect__project")
+        results = self.object.case_results.select_related("case__project", "case__defect", "defect__project")
         return results_page(self.request, results.order_by(urgency, "id"))
 
 
