@@ -53,6 +53,7 @@ SREL_APPS = [
     "apps.planning",
     "apps.quality",
     "apps.assessments",
+    "apps.outlook",
     "apps.readiness",
 ]
 INSTALLED_APPS = [

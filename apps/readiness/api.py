@@ -15,7 +15,7 @@ from apps.readiness.forms import LONGEST_REASON
 from apps.readiness.gates import Status
 from apps.readiness.known_issues import Kind
 from apps.readiness.models import SignOff, Verdict
-from apps.readiness.watching import is_refreshing
+from apps.readiness.watching import awaits_outlook, is_refreshing, reads_outlook
 
 
 class GateFindingSerializer(serializers.Serializer[Any]):
@@ -91,6 +91,12 @@ class ReadinessOptionSerializer(ReadinessDatesSerializer):
     label = serializers.CharField()  # type: ignore[assignment]
 
 
+class ReleaseDateSerializer(ReadinessDatesSerializer):
+    waits_for = serializers.ListField(
+        child=serializers.CharField(), help_text="`intensity`, `blockers` or both."
+    )
+
+
 class ReadinessSerializer(serializers.Serializer[Any]):
     verdict = serializers.ChoiceField(Verdict.choices)
     headline = serializers.CharField()
@@ -106,6 +112,10 @@ class ReadinessSerializer(serializers.Serializer[Any]):
         many=True, help_text="This release, then earlier ones as they shipped."
     )
     forecast = ReadinessDatesSerializer(allow_null=True, help_text="For the failure intensity alone.")
+    release_date = ReleaseDateSerializer(
+        allow_null=True,
+        help_text="The later of that and the clearing of the blockers. Null if neither holds it back.",
+    )
     options = ReadinessOptionSerializer(many=True, help_text="Empty unless the release is late.")
     refreshing = serializers.BooleanField(help_text="An analysis is under way, so ask again shortly.")
     sign_off = serializers.IntegerField(allow_null=True, help_text="The latest.")
@@ -134,7 +144,9 @@ class ReadinessViewSet(ProjectAPIView[Release], viewsets.GenericViewSet[Release]
         """Can the release ship, if not when, and what blocks it."""
         release = self.get_object()
         was_refreshing, signed = is_refreshing(self.project), release.sign_offs.first()
+        was_awaiting = awaits_outlook(self.project)
         report = signing.current_report(release, signed)
+        was_refreshing |= reads_outlook(report) and (was_awaiting or awaits_outlook(self.project))
         state = {
             "refreshing": was_refreshing or is_refreshing(self.project),
             "sign_off": signed and signed.pk,

@@ -20,6 +20,8 @@ def load(demo: Demo) -> None:
     for release in (demo.releases["2.0"], demo.releases["2.1"]):
         choose_gates(release, thresholds_of(release) | {f"measure-{functions_tested.pk}": None})
 
+    late = demo.releases["2.1"]
+    choose_gates(late, thresholds_of(late) | {"escapes": 40})
     distant = demo.releases["3.0"]  # months from shipping, it may carry the open defects of 2.1 for now
     choose_gates(distant, thresholds_of(distant) | {"open-critical": 5, "open-major": 10})
     _decide_on_open_defects(demo)

@@ -6,11 +6,12 @@ from django.http import HttpRequest
 
 from apps.accounts.models import signed_in
 from apps.core.registry import Section, add_link, panel
+from apps.outlook.services import mark_behind
 from apps.planning.forecast.aim import follow_aim
 from apps.projects.models import Project, Release
 from apps.projects.signals import project_changed, releases_added
 from apps.readiness.choosing import aim_under, inherit_gates, thresholds_of
-from apps.readiness.models import Verdict
+from apps.readiness.models import GateSettings, Verdict
 from apps.readiness.overview import glances, without_old_versions
 from apps.readiness.report import report_on
 from apps.readiness.watching import request_check
@@ -24,6 +25,8 @@ follow_aim(lambda release: aim_under(thresholds_of(release)))
 
 @receiver(project_changed)
 def follow_every_change(sender: type[Model], project_id: int, **kwargs: Any) -> None:
+    if sender is GateSettings:
+        mark_behind(project_id)
     request_check(project_id)
 
 

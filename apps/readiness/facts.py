@@ -11,6 +11,9 @@ from django.urls import reverse
 from apps.defects.blocking import ReleaseScope
 from apps.defects.importing.queries import last_import
 from apps.defects.models import Defect
+from apps.outlook.engine.results import TrackerOutlook
+from apps.outlook.models import StoredOutlook
+from apps.outlook.queries import stored_outlook
 from apps.planning.certification import Certification, certification_status
 from apps.planning.standing import Standing, objective_standings
 from apps.planning.system import System, systems_of
@@ -92,3 +95,11 @@ class Facts:
     @cached_property
     def report_rates(self) -> ReportRates:
         return ReportRates(self.scope, self.day)
+
+    @cached_property
+    def stored_outlook(self) -> StoredOutlook:
+        return stored_outlook(self.project)
+
+    @property
+    def outlook(self) -> TrackerOutlook | None:
+        return self.stored_outlook.of(self.release)

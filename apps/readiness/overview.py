@@ -31,7 +31,9 @@ class Glance:
 
     @property
     def forecast(self) -> Dates | None:
-        return self.spell.summary["forecast"] if self.spell else None
+        """For the whole release. A check by an earlier version has only that of the failure intensity."""
+        summary = self.spell.summary if self.spell else {}
+        return summary.get("release_date", summary.get("forecast"))
 
     @property
     def rank(self) -> tuple[bool, int, float, date]:

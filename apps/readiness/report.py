@@ -7,6 +7,7 @@ from datetime import date
 
 from django.utils import timezone
 
+from apps.outlook.wording import summary
 from apps.planning.forecast.forecaster import Forecaster
 from apps.planning.forecast.options import options
 from apps.planning.forecast.results import Forecast
@@ -23,11 +24,12 @@ from apps.readiness.gates.defects import open_gate_key
 from apps.readiness.gates.reliability import RATIO_GATE
 from apps.readiness.known_issues import SERIOUS, Kind, known_issues
 from apps.readiness.models import Verdict
-from apps.readiness.results import Dates, GateResult, KnownIssue, Option, Report
+from apps.readiness.release_date import release_date
+from apps.readiness.results import Dates, GateResult, KnownIssue, Option, OutlookSummary, Report
 from apps.readiness.sources import Source
 from apps.readiness.trend import trend_of
 
-FORMAT = 2
+FORMAT = 3
 
 
 def report_on(release: Release, *, in_full: bool = True, for_signing: bool = False) -> Report:
@@ -41,17 +43,21 @@ def report_on(release: Release, *, in_full: bool = True, for_signing: bool = Fal
     waiting = verdict != Verdict.READY and not release.ended_on and facts.standings
     forecaster = Forecaster(release, aim, facts.standings)
     forecast = forecaster.forecast() if waiting else None
+    dates = _dates(forecast) if forecast else None
+    whole, when = release_date(facts, thresholds, gates, forecaster, forecast, dates)
     report = Report(
         format=FORMAT,
         release={"id": release.pk, "name": release.name, "planned_on": _iso(release.planned_on)},
         checked_at=checked_at.isoformat(),
         verdict=verdict.value,
         headline=wording.headline(release, verdict, gates),
-        when=wording.when(forecast, gates),
+        when=when,
         gates=gates,
         gates_off=[gate.title for gate in offered if gate.key in GATES and gate.key not in thresholds],
         fingerprint="",
-        forecast=_dates(forecast) if forecast else None,
+        forecast=dates,
+        release_date=whole,
+        outlook=_outlook(facts),
         options=[],
         trend=None,
         rests_on=_rests_on(
@@ -120,6 +126,17 @@ def _rests_on(facts: Facts, sources: list[Source], gates_on: Set[str]) -> list[s
             "No gate is on the failure intensity, so it does not say how often the software will fail."
         )
     return sentences
+
+
+def _outlook(facts: Facts) -> OutlookSummary | None:
+    if (outlook := facts.outlook) is None or outlook["is_old"]:
+        return None
+    return OutlookSummary(
+        as_of=outlook["as_of"],
+        url=facts.url("outlook:release", facts.release.pk),
+        sentences=summary(outlook),
+        burn_down=outlook["blockers"]["burn_down"],
+    )
 
 
 def _dates(forecast: Forecast) -> Dates:

@@ -4,6 +4,8 @@ A sign-off keeps its report for good, so a key that an earlier format lacks is `
 
 from typing import NotRequired, TypedDict
 
+from apps.outlook.engine.results import BurnDown
+
 
 class GateResult(TypedDict):
     key: str
@@ -56,6 +58,17 @@ class Dates(TypedDict):
     range: str
     probability: float | None
     reached: bool
+
+
+class ReleaseDate(Dates):
+    waits_for: list[str]  # `intensity`, `blockers` or both
+
+
+class OutlookSummary(TypedDict):
+    as_of: str
+    url: str
+    sentences: list[str]  # on new defects and escapes
+    burn_down: BurnDown | None
 
 
 class Option(Dates):
@@ -127,3 +140,5 @@ class Report(TypedDict):
     cautions: NotRequired[list[Note]]
     known_issues: NotRequired[list[KnownIssue]]
     comparison: NotRequired[list[ComparedRelease]]
+    release_date: NotRequired[ReleaseDate | None]
+    outlook: NotRequired[OutlookSummary | None]

@@ -6,8 +6,10 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
+from apps.core.charts import Chart
 from apps.core.downloads import download
-from apps.projects.models import Release, Role
+from apps.outlook.charts import burn_down_chart
+from apps.projects.models import Project, Release, Role
 from apps.projects.scoped_views import ProjectFormView, ProjectPage, ProjectView
 from apps.readiness import choosing, forms, signing, wording
 from apps.readiness.api import SignOffSerializer
@@ -17,9 +19,24 @@ from apps.readiness.models import SignOff, Verdict
 from apps.readiness.overview import glances
 from apps.readiness.report import report_on
 from apps.readiness.results import Report
-from apps.readiness.watching import is_refreshing
+from apps.readiness.watching import awaits_outlook, is_refreshing
 
 _HISTORY_SHOWN = 10
+
+
+def _is_busy(project: Project) -> bool:
+    return is_refreshing(project) or awaits_outlook(project)
+
+
+def _burn_down(report: Report) -> Chart | None:
+    outlook, whole = report.get("outlook"), report.get("release_date")
+    if not (outlook and outlook["burn_down"]):
+        return None
+    marks = {
+        "Planned": report["release"]["planned_on"],
+        "Could ship": whole["expected_on"] if whole else None,
+    }
+    return burn_down_chart(outlook["burn_down"], marks)
 
 
 def _shown(report: Report) -> dict[str, Any]:
@@ -30,6 +47,7 @@ def _shown(report: Report) -> dict[str, Any]:
         "blocking": blockers_of(report["gates"]),
         "other_gates": [gate for gate in report["gates"] if gate["status"] not in BLOCKING],
         "trend": report["trend"] and trend_chart(report["trend"]),
+        "burn_down": _burn_down(report),
         "known_issues_in_words": "" if issues is None else wording.known_issues_in_words(issues),
         "comparison_in_words": wording.comparison_in_words(report.get("comparison", [])),
     }
@@ -52,7 +70,7 @@ class ReadinessView(ProjectPage):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         release = self.get_object()
         release.project = self.project
-        refreshing = is_refreshing(self.project)  # first: if it ends meanwhile, the page still looks again
+        refreshing = _is_busy(self.project)  # first: if it ends meanwhile, the page still looks again
         signed = release.sign_offs.first()
         return super().get_context_data(
             release=release,
@@ -68,7 +86,7 @@ class RefreshView(ProjectView):
     """Polled by a page whose evidence is being refreshed, which then loads again."""
 
     def get(self, request: HttpRequest) -> HttpResponse:
-        return HttpResponse(status=204, headers={} if is_refreshing(self.project) else {"HX-Refresh": "true"})
+        return HttpResponse(status=204, headers={} if _is_busy(self.project) else {"HX-Refresh": "true"})
 
 
 class ReleaseFormView(ProjectFormView):
@@ -123,9 +141,7 @@ class SignView(ReleaseFormView):
         return super().get_form_kwargs() | {"report": self.report}
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(
-            refreshing=is_refreshing(self.project), **_shown(self.report), **kwargs
-        )
+        return super().get_context_data(refreshing=_is_busy(self.project), **_shown(self.report), **kwargs)
 
     def save(self, form: forms.SignOffForm) -> str:
         seen = self.request.POST.get("fingerprint", "")

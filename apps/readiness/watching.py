@@ -9,12 +9,18 @@ from django.urls import reverse
 from django.utils import timezone
 
 from apps.core.mail import send_after_commit
+from apps.defects.models import Defect
 from apps.jobs.models import Job
 from apps.jobs.running import JobRun
 from apps.jobs.services import enqueue
+from apps.outlook.charts import sparkline
+from apps.outlook.queries import stored_outlook
+from apps.outlook.services import refresh
 from apps.projects.models import Project, Release, Role
 from apps.readiness.blockers import blockers_of
+from apps.readiness.gates.defects import ESCAPES_GATE
 from apps.readiness.models import Spell, Verdict
+from apps.readiness.outlooks import OUTLOOK, is_outlook_coming, request_outlook, wanted_outlooks
 from apps.readiness.report import report_on
 from apps.readiness.results import Report
 from apps.reliability.live.refreshes import REFRESH
@@ -35,9 +41,17 @@ def is_refreshing(project: Project) -> bool:
     return project.jobs.filter(kind__in=_FEEDING_KINDS, status__in=Job.ACTIVE).exists()
 
 
+def awaits_outlook(project: Project) -> bool:
+    return is_outlook_coming(project, (CHECK, OUTLOOK))
+
+
+def reads_outlook(report: Report) -> bool:
+    return any(gate["key"] == ESCAPES_GATE for gate in report["gates"])
+
+
 def awaiting_check(project_ids: Iterable[int]) -> set[int]:
     """The projects whose recorded verdicts may be behind: work is under way, or the last of it did not finish."""
-    jobs = Job.objects.filter(project__in=set(project_ids), kind__in=(CHECK, *_FEEDING_KINDS))
+    jobs = Job.objects.filter(project__in=set(project_ids), kind__in=(CHECK, OUTLOOK, *_FEEDING_KINDS))
     checks = jobs.filter(kind=CHECK, status=Job.Status.DONE, project=OuterRef("project"))
     made_up_for = Exists(checks.filter(finished_at__gt=OuterRef("finished_at")))
     return set(jobs.exclude(status=Job.Status.DONE).exclude(made_up_for).values_list("project", flat=True))
@@ -45,15 +59,22 @@ def awaiting_check(project_ids: Iterable[int]) -> set[int]:
 
 def run_check(run: JobRun) -> None:
     project = run.job.project
+    is_outlook_due = request_outlook(project)
     for release in project.releases.under_way():
         was_refreshing = is_refreshing(project)
         report = report_on(release, in_full=False)
+        was_refreshing |= reads_outlook(report) and (is_outlook_due or stored_outlook(project).is_behind)
         # Each refit leaves the evidence out of date for a moment. That is no news, and its end asks again.
         if report["verdict"] != Verdict.INSUFFICIENT or not (was_refreshing or is_refreshing(project)):
             _record(release, report)
     with run.completing():
         old = timezone.now() - _FINISHED_CHECKS_KEPT_FOR
-        project.jobs.filter(kind=CHECK, finished_at__lt=old).delete()
+        project.jobs.filter(kind__in=(CHECK, OUTLOOK), finished_at__lt=old).delete()
+
+
+def run_outlook(run: JobRun) -> None:
+    refresh(run.job.project, wanted_outlooks, run.completing)
+    request_check(run.job.project_id)
 
 
 @transaction.atomic
@@ -64,8 +85,11 @@ def _record(release: Release, report: Report) -> None:
     current = release.verdict_spells.filter(is_current=True).first()
     if current and current.checked_at > checked_at:
         return
+    burn_down = outlook["burn_down"] if (outlook := report["outlook"]) else None
     summary = {
         "forecast": report["forecast"],
+        "release_date": report["release_date"],
+        "burn_down": burn_down and sparkline(burn_down),
         "blocking": [blocker["title"] for blocker in blockers_of(report["gates"])],
     }
     if current and current.verdict == report["verdict"]:
@@ -93,5 +117,8 @@ def _tell_managers(release: Release, before: Spell, report: Report) -> None:
 
 def check_with_the_calendar() -> None:
     """Evidence ages and dates draw near although nobody writes anything."""
-    for project_id in set(Release.objects.under_way().values_list("project", flat=True)):
+    logging = Project.objects.filter(Exists(Defect.objects.filter(project=OuterRef("pk")))).values_list(
+        "pk", flat=True
+    )
+    for project_id in {*Release.objects.under_way().values_list("project", flat=True), *logging}:
         request_check(project_id)

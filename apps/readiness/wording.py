@@ -1,6 +1,7 @@
 """A readiness report in sentences."""
 
 from collections import Counter
+from dataclasses import replace
 
 from apps.core.formatting import counted
 from apps.planning.forecast.results import Forecast
@@ -45,6 +46,16 @@ def when(forecast: Forecast | None, gates: list[GateResult]) -> list[str]:
     return forecast_in_words(forecast) + (
         others if forecast.expected_on and len(blockers_of(gates)) > 1 else []
     )
+
+
+def on_the_intensity(forecast: Forecast | None) -> list[str]:
+    """Its part in the release's date. The range and the chance are given for the whole."""
+    if forecast is None or forecast.is_reached:
+        return ["The evidence does not show yet when the failure intensity will be low enough."]
+    if forecast.expected_on is None:
+        return ["The failure intensity has no date.", *filter(None, [forecast.missing])]
+    expected, _range, *doubts = forecast_in_words(replace(forecast, deadline=None))
+    return [expected, *doubts]
 
 
 def known_issues_in_words(issues: list[KnownIssue]) -> str:

@@ -1,17 +1,21 @@
 """Gates on the defect log. They need no test runs."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import partial
 
 from apps.core.ages import dated
 from apps.core.formatting import counted
 from apps.defects.models import Severity
+from apps.outlook.wording import count_in_words, on
 from apps.readiness.facts import Facts
 from apps.readiness.gates.declaring import Finding, Limit, gate
 from apps.readiness.report_rates import WINDOW_DAYS
+from apps.readiness.sources import Source
 
 REPORT_RATE_GATE = "report-rate"
+ESCAPES_GATE = "escapes"
+_OUTLOOK_FRESH_FOR = timedelta(2)  # a worker renews it daily
 _SUBJECT = "Defect log"
 _REPORT_RATE = Limit(1, at_most=True, largest=1000, unit="times that of earlier releases")
 _OPEN_DEFECTS_ALLOWED = {
@@ -82,3 +86,45 @@ def report_rate(facts: Facts, threshold: float) -> Finding:
     )
     words = f"The last four weeks of work brought {counted(lately, 'report')}; {compared}."
     return Finding(lately <= threshold * usual, words, page, lately / usual if usual else None, [log])
+
+
+@gate(
+    ESCAPES_GATE,
+    "Escapes",
+    "The defects that will be reported against it in its first 90 days, forecast from earlier releases. It passes "
+    "when the whole 90 % range is within the limit.",
+    order=47,
+    limit=Limit(10, at_most=True, largest=1_000_000, kind=int),
+    by_default=lambda project: False,
+    subject=_SUBJECT,
+)
+def escapes(facts: Facts, threshold: float) -> Finding | list[Finding]:
+    """A release that is ready may ship today, so it must pass for today as well as for its planned day."""
+    stored, outlook, page = (
+        facts.stored_outlook,
+        facts.outlook,
+        facts.url("outlook:release", facts.release.pk),
+    )
+    if (
+        stored.is_behind
+        or stored.read_on is None
+        or facts.project.today() - stored.read_on > _OUTLOOK_FRESH_FOR
+    ):
+        return Finding(None, "The outlook is being brought up to date.", page)
+    if outlook is None:
+        return Finding(None, "The release has no outlook.", page)
+    if (forecast := outlook["escapes"]) is None:
+        return Finding(None, outlook["missing"]["escapes"], page)
+    if not facts.has_logs:
+        return Finding(None, "No defect or test run is logged for the release.", page)
+    doubt = "The defect log is too old to forecast from." if outlook["is_old"] else forecast["doubt"]
+    sources = [facts.defect_log, Source("the outlook", date.fromisoformat(outlook["as_of"]), doubt)]
+    when = f"{'If it ships' if forecast['so_far'] is None else 'Shipped'} on {on(forecast['ships_on'])}"
+    findings = []
+    for opening, count in ((when, forecast), ("If it ships now", forecast["if_shipped_now"])):
+        if count:
+            holds = True if count["high"] <= threshold else False if count["median"] > threshold else None
+            words = f"{opening}: {count_in_words(count)} in its first 90 days."
+            words += " The range reaches above the limit." * (holds is None)
+            findings.append(Finding(holds, words, page, count["median"], sources))
+    return findings

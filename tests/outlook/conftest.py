@@ -1,0 +1,1 @@
+from tests.planning.conftest import committed, estimated, today  # noqa: F401
