@@ -5,6 +5,7 @@ from datetime import datetime, time
 
 from apps.measures.formulas.questionnaires import DOCUMENTATION, LISTINGS
 from apps.measures.models import SourceScan, TrackedMeasure
+from apps.measures.organisation import demo as organisation
 from apps.measures.services import record
 from apps.measures.source.scanning import scan
 from apps.projects.demo import Demo
@@ -34,6 +35,7 @@ NOTE = "Simulated."
 
 
 def load(demo: Demo) -> None:
+    organisation.load(demo)
     for measure, fields in TRACKED:
         TrackedMeasure.objects.create(project=demo.simulated, measure=measure, **fields)
     payments = demo.simulated.components.get(name="Payments")
