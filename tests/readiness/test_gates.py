@@ -157,6 +157,18 @@ def test_a_quality_score_counts_once_finalised_and_if_it_covers_enough(
     assert statuses(readiness(), "quality-score") == [status]
 
 
+@pytest.mark.parametrize(("score", "status"), [(8, "pass"), (5, "fail"), (None, "unknown")])
+def test_a_good_overall_score_hides_no_part_that_misses_its_target(cast, release, readiness, score, status):
+    evaluation = Evaluation(project=cast.project, release=release, standard_model="dunn")
+    part, *others = evaluation.model.hierarchy.criteria
+    evaluation.targets = {part.key: 8}
+    quality.start_evaluation(evaluation, cast.manager, [cast.manager])
+    ratings = {criterion.key: {"score": 9} for criterion in others} | {part.key: {"score": score}}
+    quality.rate(evaluation.scorecards.get(), ratings, submit=True)
+    quality.finalise(evaluation)
+    assert statuses(readiness(), "quality-score") == [status]
+
+
 @pytest.mark.parametrize(("value", "status"), [(2, "pass"), (4, "fail")])
 def test_any_measure_can_be_a_gate_and_one_that_is_gone_is_no_pass(
     cast, release, readiness, api, address, value, status

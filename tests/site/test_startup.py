@@ -31,7 +31,7 @@ def test_a_second_start_keeps_the_key_the_password_and_one_demo(installation):
     assert get(installation, "/static/plotly/plotly.min.js").status == 200
     token = installation.run("token", "admin").stdout.strip()
     projects = json.load(get(installation, "/api/v1/projects/", token))["results"]
-    assert [project["simulated"] for project in projects] == [False, True]
+    assert [project["simulated"] for project in projects] == [False, True, True]
 
     installation.server.send_signal(signal.SIGINT)
     assert installation.server.wait() == 0

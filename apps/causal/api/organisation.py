@@ -5,12 +5,12 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.actions.project_choice import ProjectChoiceSerializer, projects_asked_for
 from apps.causal.api.effect import RateEstimateSerializer
 from apps.causal.api.pareto import ParetoBarSerializer, ParetoSerializer
 from apps.causal.dimensions import Dimension
 from apps.causal.organisation import attempts, shared_pareto
 from apps.causal.statistics.verdict import Verdict
+from apps.projects.project_choice import ProjectChoiceSerializer, projects_asked_for
 
 
 class SharedParetoQuerySerializer(ProjectChoiceSerializer):

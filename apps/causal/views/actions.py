@@ -5,7 +5,6 @@ from django.urls import reverse
 
 from apps.accounts.models import User
 from apps.actions.models import Status
-from apps.actions.project_choice import chosen_projects
 from apps.actions.services import save_action
 from apps.causal import services
 from apps.causal.forms import PreventiveActionForm
@@ -15,6 +14,7 @@ from apps.causal.tables import PreventiveActionTable
 from apps.causal.targets import target_names
 from apps.causal.tree import Fishbone
 from apps.causal.views.analyses import StepView
+from apps.projects.project_choice import chosen_projects
 from apps.projects.scoped_views import ProjectEditView, ProjectFormView
 
 

@@ -5,11 +5,11 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.actions.project_choice import ProjectChoiceSerializer, projects_asked_for
 from apps.measures.formulas.control_charts import Rule
 from apps.measures.organisation import wording
 from apps.measures.organisation.baselines import Baseline, Figure, baselines
 from apps.measures.organisation.releases import ESCAPE_DAYS, release_figures
+from apps.projects.project_choice import ProjectChoiceSerializer, projects_asked_for
 
 
 class ShippedReleaseSerializer(serializers.Serializer[Any]):

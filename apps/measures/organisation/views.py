@@ -8,7 +8,6 @@ from django.urls import reverse
 from django.views.generic import TemplateView
 
 from apps.accounts.models import signed_in
-from apps.actions.project_choice import chosen_projects
 from apps.core.downloads import table_download
 from apps.core.errors import InputError
 from apps.core.tables.writing import Export
@@ -17,6 +16,7 @@ from apps.measures.organisation.baselines import Baseline, baselines_by_project,
 from apps.measures.organisation.charts import comparison_charts, control_chart
 from apps.measures.organisation.releases import ESCAPE_DAYS, release_figures
 from apps.projects.models import Project
+from apps.projects.project_choice import chosen_projects
 
 RELEASES_ON_A_PAGE = 50
 TABS = {

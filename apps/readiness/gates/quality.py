@@ -7,6 +7,8 @@ from apps.core.formatting import percent
 from apps.measures.models import TrackedMeasure
 from apps.measures.queries import READINESS_RISK, Reading, readiness_risk, reading
 from apps.projects.models import Project
+from apps.quality.report import Report
+from apps.quality.results import result_of
 from apps.quality.summaries import last_finalised
 from apps.readiness.facts import Facts
 from apps.readiness.gates.declaring import Finding, Gate, Limit, gate
@@ -23,7 +25,7 @@ _MEASURES_ORDER = 100
 @gate(
     "quality-score",
     "Quality score",
-    "The overall score, out of 10, of the release's last finalised evaluation.",
+    "The overall score, out of 10, of the release's last finalised evaluation. Each part must meet its target.",
     order=80,
     limit=_SCORE,
     by_default=lambda project: project.quality_evaluations.exists(),
@@ -35,7 +37,13 @@ def quality_score(facts: Facts, threshold: float) -> Finding:
     words = f"It scores {evaluation.score:.2f} out of 10 by {evaluation.model_name}."
     thin = f"That covers only {percent(evaluation.coverage)} of the model."
     doubt = thin if round(evaluation.coverage, 9) < LEAST_QUALITY_COVERAGE else None
-    passed = _SCORE.allows(evaluation.score, threshold)
+    report = Report(result_of(evaluation))
+    # The gate's own threshold stands in for the overall target; a good mean must not hide a part that misses its own.
+    if missed := [entry["name"] for entry in report.missed if entry is not report.overall]:
+        words += f" Below its own target: {', '.join(missed)}."
+    if unjudged := [entry["name"] for entry in report.unjudged if entry["target"] is not None]:
+        doubt = doubt or f"Too little is scored to judge the target for {', '.join(unjudged)}."
+    passed = _SCORE.allows(evaluation.score, threshold) and not missed
     finalised_on = (
         evaluation.finalised_at.astimezone(facts.project.zone).date() if evaluation.finalised_at else None
     )
