@@ -9,6 +9,8 @@ import numpy as np
 
 from apps.reliability.engine.data import FailureData
 
+_FAMILIES = ("tsp_a", "tsp_c", "nasa", "tandem", "tomcat5", "printer")
+
 
 def reference_folder() -> Path:
     """Ends the benchmark, without failing it, where the records are absent."""
@@ -19,11 +21,12 @@ def reference_folder() -> Path:
     return folder
 
 
-def real_records(folder: Path) -> dict[str, FailureData]:
+def real_records(folder: Path, collection: str = "failures") -> dict[str, FailureData]:
     records = {}
-    with (folder / "failures/index.csv").open(encoding="utf-8") as index:
+    with (folder / collection / "index.csv").open(encoding="utf-8") as index:
         for entry in csv.DictReader(index):
-            first, second = np.loadtxt(folder / f"failures/{entry['name']}.csv", delimiter=",", skiprows=1).T
+            path = folder / collection / f"{entry['name']}.csv"
+            first, second = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1)).T
             records[entry["name"]] = (
                 FailureData.from_times(np.cumsum(second), float(entry["end"]))
                 if entry["kind"] == "times"
@@ -32,6 +35,12 @@ def real_records(folder: Path) -> dict[str, FailureData]:
     return records
 
 
-def system_of(name: str) -> str:
-    """Musa's `sys1g` is `sys1` counted by working day, so the two are not independent evidence."""
-    return name.removesuffix("g")
+def all_records(folder: Path) -> dict[str, FailureData]:
+    """Both collections, without C-SFRAT's records, which repeat two of Musa's systems."""
+    records = real_records(folder) | real_records(folder, "more-failures")
+    return {name: data for name, data in records.items() if not name.startswith("csfrat_")}
+
+
+def family_of(name: str) -> str:
+    """Records of one product or organisation are not independent evidence. Musa's `sys1g` is `sys1` by the day."""
+    return next((family for family in _FAMILIES if name.startswith(family)), name.removesuffix("g"))

@@ -67,7 +67,7 @@ def is_ready(team: Team, days: int) -> bool:
     from apps.readiness.gates import GATES, Status, judge
     from apps.reliability.doubts import threatening_rise
     from apps.reliability.engine.changes import sudden_rise
-    from apps.reliability.engine.headline import predict
+    from apps.reliability.engine.prediction import predict
     from apps.reliability.engine.settings import Settings
     from apps.reliability.engine.trend import trend
     from apps.reliability.live.pauses import TestedDays, without_pauses

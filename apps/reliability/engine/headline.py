@@ -4,17 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from apps.reliability.engine.backtest import FEWEST_FAILURES, track_record
-from apps.reliability.engine.data import FailureData
-from apps.reliability.engine.draws import stream
-from apps.reliability.engine.exact import ExactBounds, is_short
-from apps.reliability.engine.forecast import Forecast, forecast
+from apps.reliability.engine.forecast import Forecast
 from apps.reliability.engine.intervals import LEVEL, QUANTILES, band, interval
-from apps.reliability.engine.outlook import Outlook
+from apps.reliability.engine.prediction import predict, track_record
 from apps.reliability.engine.selection import Selection
 from apps.reliability.engine.settings import Settings
-from apps.reliability.engine.smoothing import TIMES, smooth
+from apps.reliability.engine.smoothing import TIMES
 from apps.reliability.engine.trend import trend
+
+__all__ = ["headline", "predict"]
 
 _STEPS_AHEAD, _MISSIONS = 8, 40
 
@@ -23,9 +21,9 @@ def headline(selection: Selection, settings: Settings) -> dict[str, Any] | None:
     data = selection.data
     if data.end <= 0:
         return None
-    made, counted_by, exact = predict(data, settings, selection.start)
+    made, _, exact = predict(data, settings, selection.start)
     outlook, horizon = made.outlook, settings.horizon_for(data.end)
-    curves = _curves(made, counted_by, horizon)
+    curves = _curves(made, horizon)
     counts = {name: curves["cumulative"][name][-1] - data.failures for name in QUANTILES}
     growing = trend(data)["verdict"] == "growth"
     stretch = exact and exact.stretch | {"start": selection.start + exact.stretch["start"]}
@@ -40,35 +38,9 @@ def headline(selection: Selection, settings: Settings) -> dict[str, Any] | None:
     return {"result": result, "outlook": outlook.to_json(), "curves": curves}
 
 
-def predict(
-    data: FailureData, settings: Settings, start: float = 0
-) -> tuple[Forecast, Outlook, ExactBounds | None]:
-    """The forecast, the outlook that counts failures ahead, and the bounds if the record is short.
-
-    A short record is judged by exact bounds. From the fewest failures on which the forecast has been tested,
-    the forecast still counts what is to come and says how fast the intensity falls."""
-    fitted = None
-    if data.failures >= FEWEST_FAILURES:
-        fitted = forecast(data, smooth(data), settings.draws, stream(settings.seed, "forecast"), start=start)
-    if fitted and not is_short(data):
-        return fitted, fitted.outlook, None
-    bounds = ExactBounds.of(data)
-    present, level = bounds.draws(settings.draws), np.zeros(settings.draws)
-    before = bounds.stretch["start"]
-    earlier = (data.failures - bounds.stretch["failures"]) / (before or 1)
-    history = np.where(TIMES * data.end < before, earlier, present[:, None])
-    decay, slowing = (
-        (np.maximum(fitted.outlook.decay, 0), fitted.outlook.slowing) if fitted else (level, level)
-    )
-    outlook = Outlook(
-        start, start + data.end, data.failures, present, decay, slowing, np.median(history, axis=0)
-    )
-    return Forecast(outlook, history), fitted.outlook if fitted else outlook, bounds
-
-
-def _curves(made: Forecast, counted_by: Outlook, horizon: float) -> dict[str, Any]:
+def _curves(made: Forecast, horizon: float) -> dict[str, Any]:
     outlook, ahead = made.outlook, np.linspace(0, horizon, _STEPS_AHEAD + 1)
-    counts = (outlook.seen + counted_by.counts_within(ahead)).astype(int).tolist()
+    counts = (outlook.seen + outlook.counts_within(ahead)).astype(int).tolist()
     times = np.append(outlook.start + TIMES * outlook.length, outlook.end + ahead[1:])
     missions = np.linspace(0, min(3 / np.median(outlook.intensity), 2 * outlook.length), _MISSIONS)
     return {

@@ -1,6 +1,6 @@
 """What lies ahead, as equally likely draws. It is stored, so any objective can be judged without a refit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,8 @@ from apps.reliability.engine.verdicts import objective_verdict
 OUTLOOK_FORMAT = 1
 FURTHEST = 20  # a record cannot tell what lies more than this many of its lengths ahead
 _MOST_FAILURES = 1e15  # counts stay exact in floating point
+_MATCHED_AT, _QUICK_SLOWING = 1.0, 100.0  # in lengths of the record, and for each length
+_GROWTHS = np.linspace(-20, 12, 321)
 _ARRAYS = ("intensity", "decay", "slowing", "past")
 
 
@@ -95,6 +97,18 @@ class Outlook:
             "further_time": interval(self.time_to(objective)) if growing else None,
             "further_failures": interval(self.failures_to(objective)) if growing else None,
         }
+
+    def starting_from(self, intensity: Array, past: Array) -> "Outlook":
+        """The same outlook for the failures ahead, from other draws of the present intensity.
+
+        Each draw's rate soon moves to where it expects as many failures as the draw of the same rank did."""
+        expected = np.sort(self.failures_within(np.array([_MATCHED_AT * self.length]))[:, 0])
+        expected = expected[np.argsort(np.argsort(intensity))]
+        slowed = np.log1p(_QUICK_SLOWING * _MATCHED_AT) / _QUICK_SLOWING
+        needed = expected / np.maximum(intensity * self.length * slowed, 1e-12)
+        growth = np.interp(np.log(needed), np.log(exprel(_GROWTHS)), _GROWTHS)
+        slowing = np.full(intensity.size, _QUICK_SLOWING)
+        return replace(self, intensity=intensity, decay=slowing - growth / slowed, slowing=slowing, past=past)
 
     def _slowed(self, horizons: Array) -> Array:
         """The clock on which each draw's decay is exponential."""

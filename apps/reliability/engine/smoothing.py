@@ -1,4 +1,4 @@
-"""What a record says about its own failure rate, under many accounts of how that rate moves.
+"""What a record says about its own failure rate, under 42 models, here called accounts, of how that rate moves.
 
 In each account the log of the rate is a trend, plus slow swings of pace, plus bursts, all Gaussian, and the
 counts in slices of the record are Poisson. Laplace's method gives each account's posterior and its evidence.
@@ -7,6 +7,7 @@ Time is scaled so that the record ends at 1."""
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import softmax
 
 from apps.reliability.engine.data import Array, FailureData
 
@@ -68,6 +69,14 @@ class Smoothed:
     mean: Array
     covariance: Array
 
+    @property
+    def log_odds(self) -> Array:
+        return np.asarray(self.evidence + np.log(ODDS))
+
+    @property
+    def weights(self) -> Array:
+        return softmax(self.log_odds)
+
 
 def terms(times: Array) -> Array:
     """What the trend's coefficients multiply, each centred so that the first is the general level."""
@@ -80,7 +89,7 @@ FINAL_SLOPES = np.array([0, 1, 1 / (1 + _HEAD_START), 2])  # of the `terms`, at 
 
 
 def smooth(data: FailureData) -> Smoothed:
-    middles, lengths, counts = _slices(data)
+    middles, lengths, counts = slices(data)
     basis, identity = terms(middles), np.eye(counts.size)
     prior_mean = np.hstack([_MEANS, np.zeros((len(_MEANS), TIMES.size))])
     prior_mean[:, 0] = np.log(data.failures)
@@ -114,7 +123,7 @@ def _swings(first: Array, second: Array) -> Array:
     return np.asarray(SWINGS[:, None, None] ** 2 * np.exp(-np.abs(first[:, None] - second) / SWING_MEMORY))
 
 
-def _slices(data: FailureData) -> tuple[Array, Array, Array]:
+def slices(data: FailureData) -> tuple[Array, Array, Array]:
     """The middle, length and count of each slice. An edge that would split counted failures moves to the
     nearer end of their interval."""
     # Rounding keeps the choice of unit from moving a failure that lies on an edge.

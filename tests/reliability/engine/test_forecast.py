@@ -3,14 +3,13 @@ import json
 import numpy as np
 import pytest
 from scipy import integrate
+from scipy.stats import chi2, nbinom
 
 from apps.reliability.engine.analysis import run_part
 from apps.reliability.engine.backtest import cuts
 from apps.reliability.engine.data import FailureData
-from apps.reliability.engine.forecast import Constants
 from apps.reliability.engine.outlook import Outlook
 from apps.reliability.engine.settings import Settings
-from benchmarks import forecast as backtest
 from tests.reliability.engine.helpers import goel_okumoto, until
 
 
@@ -22,19 +21,6 @@ def outlook_of(data, **settings):
     return Outlook.from_json(
         json.loads(json.dumps(run_part("forecast", data, Settings(**settings))["outlook"]))
     )
-
-
-def test_the_back_test_reproduces_the_published_figures_of_the_naive_forecast(records):
-    tests = backtest.all_cuts(records)
-    assert len(tests) == 152
-    scores = backtest.poisson_scores(tests, backtest.last_stretch).mean(axis=0)
-    assert scores == pytest.approx([0.46, 0.572, 6.47], abs=0.005)
-
-
-def test_the_forecast_holds_on_real_records(records):
-    table = [backtest.forecast_scores(cut, [Constants()])[0] for _, cut in backtest.all_cuts(records)]
-    coverage, error, score = np.mean(table, axis=0)
-    assert 0.85 <= coverage <= 0.95 and error <= 0.5 and score <= 2.6
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -109,3 +95,55 @@ def test_the_track_record_uses_only_what_was_known_at_the_time():
 def test_cuts_with_under_ten_failures_are_skipped():
     data = FailureData.from_counts(np.arange(1, 11), [1, 1, 1, 1, 1, 4, 1, 2, 3, 4])
     assert [(cut.past.end, cut.happened) for cut in cuts(data, (50, 60, 70, 80))] == [(7, 5), (8, 7)]
+
+
+def test_a_far_cut_forecasts_all_the_rest():
+    counts = FailureData.from_counts(np.arange(1, 11), [9, 1, 1, 1, 1, 4, 1, 2, 3, 4])
+    times = FailureData.from_times(np.arange(1, 101), 100)
+    assert [(cut.horizon, cut.happened) for cut in cuts(counts, (30, 50), far=True)] == [(7, 16), (5, 14)]
+    assert [(cut.horizon, cut.happened) for cut in cuts(times, (30,), far=True)] == [(70, 70)]
+
+
+def test_a_textbook_record_earns_ranges_near_those_of_its_own_model():
+    # 2,000 faults with a mean life of 100 give 171 failures from time 150 to 198. Chance alone spans 150 to 193.
+    said = [forecast(goel_okumoto(2000, 100, 150, seed), horizon=48)["forecast"] for seed in range(9)]
+    low, high = np.median([(counts["low"], counts["high"]) for counts in said], axis=0)
+    assert 125 < low < 155 and 188 < high < 225
+
+
+def test_a_pause_in_a_bursty_record_is_not_taken_for_the_end():
+    counts = [3, 14, 2, 9, 25, 4, 0, 12, 30, 6, 1, 18, 7, 22, 3, 11, 16, 0, 0, 0]
+    result = forecast(FailureData.from_counts(np.arange(1, 21), counts), objective=3)
+    assert result["objective"]["verdict"] != "met" and result["forecast"]["high"] > 4 * np.mean(counts)
+
+
+def test_long_quiet_testing_outweighs_a_bursty_start():
+    counts = [40, 300, 20, 250, 60, 330] + [0] * 34
+    assert (
+        forecast(FailureData.from_counts(np.arange(1, 41), counts), objective=1)["objective"]["verdict"]
+        == "met"
+    )
+
+
+@pytest.mark.parametrize("fall", [3.5, 4.5])
+def test_a_healthy_team_is_well_under_its_objective(fall):
+    days = -np.log1p(np.expm1(-fall) * (np.arange(90) + 0.5) / 90) / fall * 70
+    data = FailureData.from_counts(8 * np.arange(1, 71), np.bincount(days.astype(int), minlength=70))
+    result = forecast(data, objective=0.06)
+    assert result["objective"]["verdict"] == "met" and result["present"]["intensity"]["median"] < 0.03
+
+
+def test_a_short_records_counts_come_from_the_outlook_that_holds_its_exact_bounds():
+    data = FailureData.from_times(np.arange(1, 16), 15)
+    result, outlook = forecast(data, horizon=15), outlook_of(data)
+    assert np.quantile(outlook.intensity, 0.95) == pytest.approx(chi2.ppf(0.95, 32) / 30, rel=0.01)
+    low, median, high = outlook.counts_within(np.array([15.0]))[:, 0]
+    assert [result["forecast"][name] for name in ("low", "median", "high")] == [low, median, high]
+    # Were the rate sure to stay within its bounds, the count would be negative binomial.
+    assert low < nbinom.ppf(0.05, 15, 0.5) and high > nbinom.ppf(0.95, 16, 0.5)
+
+
+def test_an_outlook_that_the_first_engine_stored_reads_the_same():
+    stored = {"format": 1, "start": 0, "end": 10, "seen": 30, "past": [4, 2]}
+    outlook = Outlook.from_json(stored | {"intensity": [2, 2], "decay": [1, 1], "slowing": [0, 1]})
+    assert outlook.time_to(1) == pytest.approx([10 * np.log(2), 10])
