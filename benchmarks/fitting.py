@@ -1,17 +1,21 @@
-"""Speed and accuracy beside pysrat, in CPU time, on the real records."""
+"""Speed and accuracy beside pysrat, in CPU time, on every third real record of under 500 rows.
 
-import csv
+`python -m benchmarks.fitting --all` takes every record, and pysrat then needs over 20 minutes."""
+
 import math
+import sys
 import time
 import warnings
-from collections import Counter
 from typing import Any
 
-from apps.reliability.engine.analysis import analyse
-from apps.reliability.engine.data import FailureData
-from apps.reliability.engine.settings import Settings
-from benchmarks._records import real_records, reference_folder
+import numpy as np
 
+from apps.reliability.engine.analysis import analyse
+from apps.reliability.engine.data import Array, FailureData
+from apps.reliability.engine.settings import Settings
+from benchmarks._records import all_records, reference_folder
+
+MAX_ROWS, SAMPLE_STEP = 500, 3
 IN_PYSRAT = {
     "goel-okumoto": "Exponential",
     "gamma": "Gamma",
@@ -49,36 +53,44 @@ def whole_analysis(data: FailureData) -> dict[str, float]:
     return {entry["model"]: entry["loglik"] or -math.inf for entry in entries}
 
 
-def main() -> None:
-    folder = reference_folder()
-    records = real_records(folder)
-    with (folder / "failures/reference-fits.csv").open(encoding="utf-8") as file:
-        maxima = [row for row in csv.DictReader(file) if row["interior"] == "yes"]
-    runs = {
-        "pysrat, 11 fits": pysrat_fits,
-        "SRel, 11 fits": srel_fits,
-        "SRel, whole analysis": whole_analysis,
-    }
+def timed(records: dict[str, FailureData]) -> tuple[Array, list[dict[str, dict[str, float]]]]:
+    """The seconds and the log-likelihoods of each of the `RUNS` on each record."""
     pysrat_fits(min(records.values(), key=lambda data: data.at.size))  # its import is not part of its time
-    seconds, found = dict.fromkeys(runs, 0.0), {}
+    seconds = np.zeros((len(RUNS), len(records)))
+    logliks: list[dict[str, dict[str, float]]] = [{} for _ in RUNS]
     # Record by record, so that a change in the machine's load touches all three alike.
-    for name, data in records.items():
-        for label, run in runs.items():
+    for column, (name, data) in enumerate(records.items()):
+        for row, run in enumerate(RUNS):
             started = time.process_time()
-            found[label, name] = run(data)
-            seconds[label] += time.process_time() - started
-    print(f"{len(records)} records")
-    for label, spent in seconds.items():
-        shortfalls = [
-            float(row["loglik"]) - logliks[row["model"]]
-            for row in maxima
-            if row["model"] in (logliks := found[label, row["data"]])
-        ]
-        short = Counter(bar for shortfall in shortfalls for bar in (0.001, 0.01) if not shortfall <= bar)
-        print(
-            f"{label:<22}{spent:7.2f} s, {seconds['pysrat, 11 fits'] / spent:5.1f} times pysrat's speed; of "
-            f"{len(shortfalls)} maxima, {short[0.001]} missed by over 0.001 and {short[0.01]} by over 0.01"
-        )
+            logliks[row][name] = run(data)
+            seconds[row, column] = time.process_time() - started
+    return seconds, logliks
+
+
+RUNS = (pysrat_fits, srel_fits, whole_analysis)
+
+
+def main() -> None:
+    records = all_records(reference_folder())
+    if "--all" not in sys.argv:
+        records = dict([item for item in records.items() if item[1].at.size < MAX_ROWS][::SAMPLE_STEP])
+    (theirs, fits, whole), (their_logliks, our_logliks, _) = timed(records)
+    print(f"{len(records)} records; pysrat's 11 fits take {theirs.sum():.1f} s")
+    print(
+        f"The same 11 fits: {fits.sum():.2f} s; {np.median(theirs / fits):.0f} times faster for the median record, "
+        f"{theirs.sum() / fits.sum():.0f} in total and {np.min(theirs / fits):.0f} for the worst"
+    )
+    print(
+        f"The whole analysis: {whole.sum():.2f} s; {np.median(whole / theirs):.2f} of pysrat's time for the median "
+        f"record, {whole.sum() / theirs.sum():.2f} in total and {np.max(whole / theirs):.2f} for the worst"
+    )
+    leads = np.array(
+        [our_logliks[name][model] - their_logliks[name][model] for name in records for model in IN_PYSRAT]
+    )
+    print(
+        f"Of {leads.size} log-likelihoods, SRel's is higher by over 0.01 in {(leads > 0.01).sum()} "
+        f"and lower, or not given, in {(leads < -0.01).sum()}"
+    )
 
 
 if __name__ == "__main__":

@@ -34,10 +34,7 @@ class Curves:
         """The scale is the one that expects `failures` in the record: by default, as many as there were."""
         rows = np.arange(len(points))
         exposure = np.concatenate(
-            [
-                _profile(model, points[part, None], records.take(part))[1]
-                for part in _batches(rows, 1, records)
-            ]
+            [_exposure(model, points[part, None], records.take(part)) for part in _batches(rows, 1, records)]
         )
         shape = model.shape(_coordinates(points[:, None]), records)
         scale = (records.failures[:, 0] if failures is None else failures) / exposure
@@ -130,8 +127,10 @@ def likelihood(model: Model, records: Records) -> Height:
     """The log-likelihood at the best scale, on the scaled clock and without the counts' factorials."""
 
     def height(points: Array, rows: Indexes) -> Array:
+        if len(rows) * points.shape[1] * records.groups <= _CELLS_AT_ONCE:
+            return _profile(model, points, records.take(rows))
         parts = [
-            _profile(model, points[part], records.take(rows[part]))[0]
+            _profile(model, points[part], records.take(rows[part]))
             for part in _batches(np.arange(len(rows)), points.shape[1], records)
         ]
         return np.concatenate(parts)
@@ -139,10 +138,15 @@ def likelihood(model: Model, records: Records) -> Height:
     return height
 
 
-def _profile(model: Model, points: Array, records: Records) -> tuple[Array, Array]:
+def _profile(model: Model, points: Array, records: Records) -> Array:
     fitted, exposure = model.fit_and_exposure(model.shape(_coordinates(points), records), records)
     height = (fitted + records.failures * (np.log(records.failures / exposure) - 1))[..., 0]
-    return np.where(height < np.inf, height, -np.inf), (exposure + np.zeros(fitted.shape))[..., 0]
+    return np.where(height < np.inf, height, -np.inf)
+
+
+def _exposure(model: Model, points: Array, records: Records) -> Array:
+    exposure = model.exposure(model.shape(_coordinates(points), records), records)
+    return np.broadcast_to(exposure, (*points.shape[:2], 1))[..., 0]
 
 
 def _coordinates(points: Array) -> Shape:

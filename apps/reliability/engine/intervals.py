@@ -18,14 +18,20 @@ def finite(value: Any) -> float | None:
 
 def interval(draws: Array) -> Interval:
     """`low`, `median` and `high`, null where unbounded. `unbounded` counts the draws with no finite value."""
-    points = np.quantile(draws, list(QUANTILES.values()), method="inverted_cdf")
-    low, median, high = map(finite, points)
+    low, median, high = map(finite, _quantiles(draws))
     return Interval(low=low, median=median, high=high, unbounded=int(np.isinf(draws).sum()))
 
 
 def band(x: Array, draws: Array) -> dict[str, list[float | None]]:
     """The interval at each x, from a row for each draw."""
-    lines = np.quantile(draws, list(QUANTILES.values()), axis=0, method="inverted_cdf")
+    lines = _quantiles(draws)
     return {"x": x.tolist()} | {
         name: [finite(y) for y in line] for name, line in zip(QUANTILES, lines, strict=True)
     }
+
+
+def _quantiles(draws: Array) -> Array:
+    """NumPy's `inverted_cdf` quantiles down the rows, several times faster. Any NaN makes them all NaN."""
+    ordered = np.sort(draws, axis=0)
+    ranks = [math.ceil(share * len(draws)) - 1 for share in QUANTILES.values()]
+    return np.where(np.isnan(ordered[-1]), np.nan, ordered[ranks])

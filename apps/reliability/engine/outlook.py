@@ -68,13 +68,15 @@ class Outlook:
         Each draw's count is Poisson; these are the exact quantiles of the mixture, by bisection."""
         means = np.minimum(self.failures_within(horizons), _MOST_FAILURES)[:, None]
         shares = np.array(list(QUANTILES.values()))[:, None]
-        top = np.quantile(means, 0.99, axis=0)
-        below, enough = np.full((shares.size, horizons.size), -1.0), np.ceil(top + 5 * np.sqrt(top) + 5)
+        # Each quantile lies within a few Poisson deviations of the means' own quantiles on either side of it.
+        less, more = np.quantile(means[:, 0], [shares[:, 0] - 0.02, shares[:, 0] + 0.02], axis=0)
+        below = np.maximum(np.floor(less - 3 * np.sqrt(less) - 3), -1)
+        enough = np.ceil(more + 3 * np.sqrt(more) + 3)
         while (enough - below > 1).any():
             middle = np.ceil((below + enough) / 2)
             reached = pdtr(middle, means).mean(axis=0) >= shares
             below, enough = np.where(reached, below, middle), np.where(reached, middle, enough)
-        return np.broadcast_to(enough, below.shape)
+        return np.asarray(enough)
 
     def time_to(self, objective: float) -> Array:
         fall = np.log(np.maximum(self.intensity / objective, 1))

@@ -29,13 +29,16 @@ def climb(height: Height, start: Array, low: Array, high: Array, tolerance: floa
         here = points[active]
         slope, curvature, twist = derivatives(height, here, heights[active], active)
         held = ((here <= low) & (slope < 0)) | ((here >= high) & (slope > 0))
-        step = _newton_step(np.where(held, 0, slope), np.where(held, 1, curvature), twist * ~held.any(axis=1))
-        trials = np.clip(here[:, None] + _STRIDES * step[:, None], low, high)
+        if held.any():
+            slope[held], curvature[held], twist[held.any(axis=1)] = 0, 1, 0
+        step = _newton_step(slope, curvature, twist)
+        trials = np.minimum(np.maximum(here[:, None] + _STRIDES * step[:, None], low), high)
         reached = height(trials, active)
         best = np.arange(len(active)), reached.argmax(axis=1)
-        gain = reached[best] - heights[active]
+        top = reached[best]
+        gain = top - heights[active]
         moved = gain > 0
-        points[active[moved]], heights[active[moved]] = trials[best][moved], reached[best][moved]
+        points[active[moved]], heights[active[moved]] = trials[best][moved], top[moved]
         active = active[gain > tolerance]
         if not active.size:
             break

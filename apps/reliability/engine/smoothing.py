@@ -107,7 +107,7 @@ def smooth(data: FailureData) -> Smoothed:
         pull = np.linalg.solve(noisy, (log_rates - expected + counts / means - 1)[..., None])
         step = expected + (kernel @ pull)[..., 0] - log_rates
         log_rates = log_rates + np.minimum(step, 2)
-        if np.abs(step).max() < 1e-4:
+        if np.abs(step).max() < 1e-3:
             break
 
     precision = np.linalg.inv(noisy)

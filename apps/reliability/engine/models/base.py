@@ -65,6 +65,9 @@ class Model(ABC):
     @abstractmethod
     def fit_and_exposure(self, shape: Shape, records: Records) -> tuple[Array, Array]: ...
 
+    def exposure(self, shape: Shape, records: Records) -> Array:
+        return self.fit_and_exposure(shape, records)[1]
+
     @abstractmethod
     def parameters(self, scale: Array, shape: Shape, end: float) -> dict[str, Array]:
         """Under their usual names, in the unit of a record that ends at `end`."""
@@ -117,6 +120,9 @@ class PoissonModel(Model):
         else:
             terms = self.log_rise(shape, records.start, records.stop)
         return records.summed(terms - self.log_so_far(shape)), _ONE
+
+    def exposure(self, shape: Shape, records: Records) -> Array:
+        return _ONE
 
     def expected(self, scale: Array, shape: Shape, start: Array, stop: Array) -> Array:
         share = np.exp(self.log_rise(shape, start, stop) - self.log_so_far(shape))

@@ -20,6 +20,7 @@ from apps.reliability.engine.models.base import (
 from apps.reliability.engine.records import Records
 
 _LOG_RATES = (-2.0, -0.5, 0.7, 2.0, 3.5, 6.0, 10.0)
+_LATE = 0.9999  # beyond this share, the upper tail keeps more digits
 _LOGARITHMIC = Limit("The best fit turns into the Musa-Okumoto model, which has no finite total.")
 
 
@@ -111,11 +112,12 @@ class Gamma(PoissonModel):
         return np.asarray(a * np.log(b) - gammaln(a) + (a - 1) * np.log(time) - b * time)
 
     def log_rise(self, shape: Shape, start: Array, stop: Array) -> Array:
-        a, low, high = np.broadcast_arrays(shape[1], shape[0] * start, shape[0] * stop)
+        a, low, high = shape[1], shape[0] * start, shape[0] * stop
         before = gammainc(a, low)
         rise = gammainc(a, high) - before
-        late = before > 0.9999
-        rise[late] = gammaincc(a[late], low[late]) - gammaincc(a[late], high[late])
+        if (before > _LATE).any():
+            a, low, high, late = np.broadcast_arrays(a, low, high, before > _LATE)
+            rise[late] = gammaincc(a[late], low[late]) - gammaincc(a[late], high[late])
         return np.asarray(np.log(rise))
 
     def parameters(self, scale: Array, shape: Shape, end: float) -> dict[str, Array]:
@@ -130,6 +132,13 @@ class DelayedS(Gamma):
 
     def shape(self, point: Shape, records: Records) -> Shape:
         return np.exp(point[0]), np.full_like(point[0], 2)
+
+    def log_rise(self, shape: Shape, start: Array, stop: Array) -> Array:
+        """exp(-low) (low (1 - exp(-width)) + P(2, width)), in which nothing cancels."""
+        low, width = shape[0] * start, np.minimum(shape[0] * (stop - start), 1e3)
+        share = -np.expm1(-width)
+        series = width**2 * (1 / 2 - width * (1 / 3 - width / 8))
+        return np.log(low * share + np.where(width < 1e-3, series, share - width * np.exp(-width))) - low
 
     def parameters(self, scale: Array, shape: Shape, end: float) -> dict[str, Array]:
         return {"omega": self.total(scale, shape), "b": shape[0] / end}
