@@ -138,7 +138,8 @@ class DelayedS(Gamma):
         low, width = shape[0] * start, np.minimum(shape[0] * (stop - start), 1e3)
         share = -np.expm1(-width)
         series = width**2 * (1 / 2 - width * (1 / 3 - width / 8))
-        return np.log(low * share + np.where(width < 1e-3, series, share - width * np.exp(-width))) - low
+        from_zero = np.where(width < 1e-3, series, share - width * np.exp(-width))
+        return np.asarray(np.log(low * share + from_zero) - low)
 
     def parameters(self, scale: Array, shape: Shape, end: float) -> dict[str, Array]:
         return {"omega": self.total(scale, shape), "b": shape[0] / end}
