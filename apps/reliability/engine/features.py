@@ -23,7 +23,7 @@ class Features:
     size: float  # from MIN_SIZE for a dozen failures at the recent pace to 1 for thousands
     step: float  # the mean change of ln(1 + failures) from one tenth of the record to the next
     roughness: float  # the size of swings and bursts together, beyond Poisson chance
-    bursts: float
+    rebound: float  # the size of the bursts, in so far as the record is not declining
     decline: float  # the rate at which the trend is falling now
 
     @classmethod
@@ -36,14 +36,15 @@ class Features:
         recent, latest = (min(_log_pace(edges, counts, memory), ceiling) for memory in (_RECENT, _LATEST))
         tenths = np.diff(np.interp(np.linspace(0, 1, 11), edges, seen))
         weights = smoothed.weights
+        decline = float(np.clip(-weights @ smoothed.mean[:, :4] @ FINAL_SLOPES, 0, MAX_DECLINE))
         return cls(
             log_pace=recent,
             latest=float(np.clip(latest - recent, -2, 2)),
             size=max(float(np.tanh(recent / 2 - 2)), MIN_SIZE),
             step=min(float(np.abs(np.diff(np.log1p(tenths))).mean()), MAX_STEP) - 0.6,
             roughness=float(weights @ np.hypot(SWINGS, BURSTS)) - 0.5,
-            bursts=float(weights @ BURSTS) - 0.4,
-            decline=float(np.clip(-weights @ smoothed.mean[:, :4] @ FINAL_SLOPES, 0, MAX_DECLINE)),
+            rebound=float((weights @ BURSTS - 0.4) * np.clip(2 - decline, 0, 1)),
+            decline=decline,
         )
 
 

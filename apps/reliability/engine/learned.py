@@ -20,7 +20,7 @@ TERMS = {
     "level": ("latest", "size", "step"),
     "log_spread_above": ("roughness", "size"),
     "log_spread_below": ("roughness", "size", "step", "latest"),
-    "decay": ("bursts",),
+    "decay": ("rebound",),
 }
 # Counts alone hardly tell a lower rate now from a faster decline later, so these are set, not fitted.
 CARRIED_SHARE, CARRIED_LOG_SPREAD = (

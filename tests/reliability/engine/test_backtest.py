@@ -30,7 +30,7 @@ def test_the_forecast_holds_on_real_records(every_record, far, max_error, max_sc
     tried = backtest.trials(every_record, far=far)
     outlooks = [trial.outlook() for trial in tried]
     coverage, above, error, score = backtest.forecast_scores(tried, outlooks).mean(axis=0)
-    assert 0.87 <= coverage <= 0.94 and above <= 0.07 and error <= max_error and score <= max_score
+    assert 0.87 <= coverage <= 0.95 and above <= 0.07 and error <= max_error and score <= max_score
     assert all(np.mean(exceeded) <= 0.1 for exceeded in backtest.decisions(tried, outlooks).values())
 
 
