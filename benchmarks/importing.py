@@ -73,7 +73,9 @@ def measure(label: str, path: Path, slug: str) -> None:
     project = Project.objects.get(slug=slug)
     command = [sys.executable, "-m", "srelsite", "import-defects", str(path), "--project", slug, "--json"]
     started, waits, refused = time.monotonic(), [], 0
-    child = subprocess.Popen(command, stdout=subprocess.PIPE)
+    printed = path.with_suffix(".json")  # a pipe that nobody reads meanwhile would fill up
+    with printed.open("w") as output:
+        child = subprocess.Popen(command, stdout=output)
     while not (ended := os.wait4(child.pid, os.WNOHANG))[0]:
         asked = time.monotonic()
         try:
@@ -83,8 +85,7 @@ def measure(label: str, path: Path, slug: str) -> None:
         waits.append(time.monotonic() - asked)
         time.sleep(0.1)
     seconds, usage = time.monotonic() - started, ended[2]
-    assert child.stdout
-    outcome = json.load(child.stdout)
+    outcome = json.loads(printed.read_text())
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     print(
         f"{label} ({outcome['created']:,} created, {outcome['updated']:,} updated): {seconds:.1f} s, "

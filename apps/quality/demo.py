@@ -15,7 +15,7 @@ _WEIGHTS = {
     (ROOT, "usability"): 2,
     (ROOT, "portability"): 0.5,
 }
-_TARGETS = {ROOT: 7, "functionality": 8, "reliability": 7.5, "usability": 7, "efficiency": 7}
+_TARGETS = {ROOT: 7, "functionality": 8, "reliability": 6, "usability": 7, "efficiency": 6.5}
 _TARGETS |= {"maintainability": 7, "portability": 6}
 _USUAL_SCORE = {"1.0": 6.2, "1.1": 6.9, "2.0": 7.8, "2.1": 7.2}
 _STILL_OPEN = "2.1"

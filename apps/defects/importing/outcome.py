@@ -19,7 +19,7 @@ from apps.defects.importing.reading.vocabulary import NOT_COUNTED, OPEN_STATUSES
 from apps.defects.importing.updating import Update, Words
 
 DELETED = "Deleted in SRel"
-MAX_FIELDS_LISTED = 500
+MAX_FIELDS_LISTED = {"changes": 200, "conflicts": 1000, "kept": 200}
 _CHARACTERS_LISTED = 200
 _REASONS_LISTED = 50
 _LISTS = {
@@ -83,12 +83,12 @@ def _listed(name: str, plan: Plan, chosen: Callable[[Update], list[Words]]) -> d
         {
             "number": number,
             "external_key": plan.matched[pk].external_key,
-            "title": plan.matched[pk].shown_title,
+            "title": _shortened(plan.matched[pk].shown_title),
             "field": field,
             "in_srel": _shortened(ours),
             "in_file": _shortened(theirs),
         }
-        for number, pk, (field, ours, theirs) in heapq.nsmallest(MAX_FIELDS_LISTED, rows, itemgetter(0))
+        for number, pk, (field, ours, theirs) in heapq.nsmallest(MAX_FIELDS_LISTED[name], rows, itemgetter(0))
     ]
     return {name: entries, f"{name}_count": len(rows)}
 

@@ -14,7 +14,7 @@ from apps.defects.importing.reading.vocabulary import DEFECT, LEVELS, OTHER, RES
 
 UNTYPED = "(no type or label)"
 # For the lists that an import may add to: the longest name, and the most that one import may add.
-GROWING = {"component": (200, 2_000), "release": (100, 500), "type": (100, 200), "cause": (100, 200)}
+GROWING = {"component": (200, 2_000), "release": (100, 1_000), "type": (100, 200), "cause": (100, 200)}
 MAX_LABEL_LENGTH = 100
 MAX_NEW_LABELS = 5_000
 PEOPLE = of_kind(Kind.PERSON)
