@@ -5,15 +5,15 @@ import os
 import secrets
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from apps.core.errors import InputError
 from apps.core.tables.reading import read_file
 from apps.defects.importing.reading.fields import FaultyRowsError
-from apps.defects.importing.reading.options import Options
 from apps.defects.importing.reading.table import LIMITS, open_table
 from apps.defects.importing.reading.tracker import all_trackers
 from srelsite import startup
+from srelsite.mapping_flags import options_from
 
 if TYPE_CHECKING:
     from apps.projects.models import Project
@@ -59,7 +59,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    options = _options(arguments)
+    options = options_from(arguments)
     table = open_table(read_file(arguments.file, LIMITS), options)
     project = _find_project(arguments)
     from apps.defects.importing import outcome
@@ -84,23 +84,6 @@ def run(arguments: Namespace) -> None:
         print(
             opening, *outcome.details(result), *outcome.conflicts_in_words(result), *result["notes"], sep="\n"
         )
-
-
-def _options(arguments: Namespace) -> Options:
-    columns: dict[str, str] = {}
-    values: dict[str, dict[str, str]] = {}
-    for entry in arguments.columns:
-        field, equals, columns[field] = entry.partition("=")
-        if not equals:
-            raise InputError(f"Write --columns as FIELD=HEADING, not {entry!r}.")
-    for entry in arguments.values:
-        source, _, meaning = entry.rpartition("=")
-        field, _, value = source.partition(":")
-        if not value:
-            raise InputError(f"Write --values as FIELD:VALUE=MEANING, not {entry!r}.")
-        values.setdefault(field, {})[value] = meaning
-    given: dict[str, Any] = vars(arguments) | {"columns": columns, "values": values}
-    return Options.from_mapping(given)
 
 
 def _find_project(arguments: Namespace) -> "Project | None":

@@ -8,12 +8,11 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from apps.core.errors import InputError
 from apps.core.tables import Limits
 from apps.core.tables.reading import read_file
-from apps.defects.importing.reading.options import Options
 from apps.defects.importing.reading.table import LIMITS
 from apps.defects.importing.reading.tracker import all_trackers
 from apps.outlook import wording
@@ -22,6 +21,7 @@ from apps.outlook.engine.history import LEVEL_NAMES
 from apps.outlook.engine.results import TrackerOutlook
 from apps.outlook.reading import outlook_of, read_export
 from apps.projects import release_dates
+from srelsite.mapping_flags import options_from
 
 MAX_DAYS = 365
 _YEARS = range(1950, 3000)
@@ -68,7 +68,7 @@ def run(arguments: Namespace) -> None:
         raise InputError(f"--days is from 1 to {MAX_DAYS}.")
     if arguments.ships_on and not arguments.release:
         raise InputError("--ships-on goes with --release.")
-    options, dates = _options(arguments), None
+    options, dates = options_from(arguments), None
     if arguments.release_dates:
         project = [arguments.export.stem]
         dates = _read(
@@ -104,19 +104,6 @@ def _read(path: Path, limits: Limits, reader: Callable[[bytes], T]) -> T:
         return reader(read_file(path, limits))
     except InputError as error:
         raise InputError(f"{path}: {error.for_command()}") from error
-
-
-def _options(arguments: Namespace) -> Options:
-    mapping: dict[str, Any] = {"columns": {}, "values": {}}
-    for entry in arguments.columns:
-        if not (match := re.fullmatch("([^=]+)=(.*)", entry)):
-            raise InputError(f"Write --columns as FIELD=HEADING, not {entry!r}.")
-        mapping["columns"][match[1]] = match[2]
-    for entry in arguments.values:
-        if not (match := re.fullmatch("([^:]+):(.+)=(.*)", entry)):
-            raise InputError(f"Write --values as FIELD:VALUE=MEANING, not {entry!r}.")
-        mapping["values"].setdefault(match[1], {})[match[2]] = match[3]
-    return Options.from_mapping(vars(arguments) | mapping)
 
 
 def _as_text(outlook: TrackerOutlook) -> str:
