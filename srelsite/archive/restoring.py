@@ -40,7 +40,7 @@ def restore_backup(path: Path) -> dict[str, Any]:
             with _empty_database(scratch):
                 _create_tables(migrations)
                 _fill(archive, manifest["tables"], models_after(migrations))
-                call_command("migrate", verbosity=0, interactive=False)
+                _migrate()
             _replace_uploads(scratch / UPLOADS)
     except (BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, ValidationError) as error:
         raise InputError(
@@ -105,6 +105,18 @@ def _create_tables(migrations: list[Migration]) -> None:
     executor.migrate(
         migrations, [step for step in everything if (step[0].app_label, step[0].name) in migrations]
     )
+
+
+def _migrate() -> None:
+    """On PostgreSQL all this is one transaction, in which a table with unchecked rows cannot be altered."""
+
+    def check_rows(event: str, *details: Any) -> None:
+        if event == "apply_success" and connection.vendor == "postgresql":
+            connection.check_constraints()
+
+    executor = MigrationExecutor(connection, check_rows)
+    executor.migrate(executor.loader.graph.leaf_nodes())
+    call_command("migrate", verbosity=0, interactive=False)  # for what Django does after migrating
 
 
 @transaction.atomic
