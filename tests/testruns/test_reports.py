@@ -233,7 +233,8 @@ def test_a_long_trace_keeps_both_ends_and_its_lines_but_no_colours():
         ("3/14/2025 9:26:00 PM", "2025-03-14T21:26"),
         ("14-03-2025T09:26:00", "2025-03-14T09:26"),
         ("14 März 2025 09:26", "2025-03-14T09:26"),
-        ("2025-03-14_09h26", "2025-03-14"),
+        ("2025-03-14_09h26", "2025-03-14T09:26"),
+        ("2025-03-14_nightly", "2025-03-14"),
     ],
 )
 def test_timestamps_as_tools_write_them(stamp, moment):
