@@ -8,6 +8,8 @@ from typing import Any
 from django.conf import settings
 from django.core.files.storage import FileSystemStorage
 
+from apps.core.errors import database_code
+
 MIN_FREE_BYTES = 16 * 2**20
 FULL = "The server's disk is full, so nothing was stored. Tell your administrator, and then try again."
 
@@ -19,7 +21,7 @@ def is_full() -> bool:
 
 def is_from_a_full_disk(error: BaseException | None) -> bool:
     while error:
-        code = getattr(error, "sqlstate", None) or getattr(error, "sqlite_errorname", None)
+        code = database_code(error)
         if code in ("53100", "SQLITE_FULL") or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
             return True
         error = error.__cause__ or error.__context__

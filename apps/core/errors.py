@@ -19,3 +19,8 @@ class InputError(Exception):
 
     def for_api(self) -> str:
         return f"{self.message} Send `{self.option}`." if self.option else self.message
+
+
+def database_code(error: BaseException | None) -> str | None:
+    """PostgreSQL's or SQLite's own name for an error of its driver."""
+    return getattr(error, "sqlstate", None) or getattr(error, "sqlite_errorname", None)

@@ -9,7 +9,7 @@ from typing import Any
 from django.db import IntegrityError, transaction
 
 from apps.accounts.models import User
-from apps.core.errors import InputError
+from apps.core.errors import InputError, database_code
 from apps.defects.importing.lists import Lists, catalogue_of_a_new_project
 from apps.defects.importing.models import FORMAT, SavedMapping, StoredImport
 from apps.defects.importing.outcome import outcome_of
@@ -88,9 +88,7 @@ class Importer:
         """What `store` would do. Nothing is written."""
         _refuse_faults(reading)
         plan = self._plan(reading, lambda new: [-1 - place for place in range(len(new))])
-        return outcome_of(
-            reading, plan, self.zone, Lists(self.project) if self.project else None, dry_run=True
-        )
+        return outcome_of(reading, plan, self.zone, dry_run=True)
 
     def store(
         self,
@@ -104,14 +102,14 @@ class Importer:
         _refuse_faults(reading)
         for _ in range(_ATTEMPTS):
             self.progress(0.7, "comparing with the defects in SRel")
-            plan, lists = self._plan(reading, self._numbers_for), Lists(self.project)
+            plan = self._plan(reading, self._numbers_for)
             writer = Writer(self.project, self.user, plan)
             self.progress(0.85, "storing the defects")
             try:
                 with writer.staged(), atomic():
                     stored = writer.write()
                     self._remember(reading.tracker.slug, options)
-                    outcome = outcome_of(reading, plan, self.zone, lists, dry_run=False)
+                    outcome = outcome_of(reading, plan, self.zone, dry_run=False)
                     stored.job = record(outcome)
                     stored.save(update_fields=["job"])
             except (IntegrityError, OvertakenError) as error:
@@ -160,8 +158,7 @@ class Importer:
 
 def _is_from_a_race(error: IntegrityError) -> bool:
     """Only a key or a reference can be broken by another writer. Any other constraint is SRel's own fault."""
-    cause = error.__cause__
-    code = getattr(cause, "sqlstate", None) or getattr(cause, "sqlite_errorname", None)
+    code = database_code(error.__cause__)
     return code in ("23505", "23503", "SQLITE_CONSTRAINT_UNIQUE", "SQLITE_CONSTRAINT_FOREIGNKEY")
 
 

@@ -10,7 +10,6 @@ from typing import Any
 
 from apps.core.formatting import counted
 from apps.defects.fields import DEFECT_FIELDS
-from apps.defects.importing.lists import Lists
 from apps.defects.importing.models import FORMAT
 from apps.defects.importing.planning import Plan
 from apps.defects.importing.reading.fields import FaultyRowsError
@@ -32,10 +31,7 @@ _LISTS = {
 }
 
 
-def outcome_of(
-    reading: Reading, plan: Plan, zone: tzinfo, lists: Lists | None, *, dry_run: bool
-) -> dict[str, Any]:
-    """`lists` are the project's from before the import."""
+def outcome_of(reading: Reading, plan: Plan, zone: tzinfo, *, dry_run: bool) -> dict[str, Any]:
     reports = [report for report in reading.reports if report.row in plan.numbers]
     skipped, edits = reading.skipped + Counter({DELETED: len(plan.deleted)}), plan.edits
     opened = [report.found_at for report in reports if report.found_at]
@@ -56,7 +52,7 @@ def outcome_of(
         "skipped_as": [
             {"reason": reason, "rows": rows} for reason, rows in skipped.most_common(_REASONS_LISTED)
         ],
-        "added": _added(plan, lists) if lists else {name: reading.meanings.added[name] for name in _LISTS},
+        "added": _added(reading, plan),
         "notes": reading.notes,
         "deleted": len(plan.deleted),
         "deleted_open": sum(report.status in ("", *OPEN_STATUSES) for report in plan.deleted),
@@ -68,7 +64,9 @@ def outcome_of(
     }
 
 
-def _added(plan: Plan, lists: Lists) -> dict[str, int]:
+def _added(reading: Reading, plan: Plan) -> dict[str, int]:
+    if (lists := plan.lists) is None:
+        return {name: reading.meanings.added[name] for name in _LISTS}
     lacking: dict[str, set[str]] = defaultdict(set)
     for field, names in plan.names_stored().items():
         lacking[DEFECT_FIELDS[field].names_from] |= {name for name in names if not lists.named(field, name)}

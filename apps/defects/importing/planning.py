@@ -18,6 +18,7 @@ Numbering = Callable[[list[Report]], list[int]]
 @dataclass
 class Plan:
     tracker: str
+    lists: Lists | None  # as they were before the import; None for a project that has yet to be created
     new: dict[int, Report] = field(default_factory=dict)  # by number
     matched: dict[int, Report] = field(default_factory=dict)  # by the defect's id
     deleted: list[Report] = field(default_factory=list)  # whose defects were deleted in SRel, and stay so
@@ -56,7 +57,7 @@ def plan_import(
 ) -> Plan:
     known = Known.of(project) if project else Known([], {}, {}, {})
     matches = match(reports, known)
-    plan = Plan(tracker, fingerprints=known.fingerprints)
+    plan = Plan(tracker, Lists(project) if project else None, fingerprints=known.fingerprints)
     new: list[Report] = []
     for report in (report for report in reports if report.row not in matches):
         (plan.deleted if not restore_deleted and known.was_deleted(report) else new).append(report)
@@ -67,8 +68,8 @@ def plan_import(
     plan.numbers |= {row: defect.number for row, defect in matches.items()}
     taken = [report for report in reports if report.row in plan.numbers]
     plan.originals = _originals(taken, plan.numbers, known.defects)
-    if project:
-        plan.updates = plan.updates_for(list(plan.matched), Lists(project))
+    if plan.lists:
+        plan.updates = plan.updates_for(list(plan.matched), plan.lists)
     return plan
 
 
