@@ -39,12 +39,17 @@ if BEHIND_PROXY:
 SREL_APPS = [
     "apps.core",
     "apps.accounts",
+    "apps.sign_on",
     "apps.projects",
     "apps.jobs",
+    "apps.inbox",
     "apps.calculators",
     "apps.actions",
     "apps.defects",
     "apps.defects.importing",
+    "apps.defects.discussion",
+    "apps.defects.triage",
+    "apps.connections",
     "apps.inspections",
     "apps.testruns",
     "apps.reliability",
@@ -55,6 +60,8 @@ SREL_APPS = [
     "apps.assessments",
     "apps.outlook",
     "apps.readiness",
+    "apps.webhooks",
+    "apps.dashboards",
 ]
 INSTALLED_APPS = [
     *SREL_APPS,
@@ -196,6 +203,8 @@ EMAIL_TIMEOUT = 10
 if _email_url:
     vars().update(env.email_url_config(_email_url))
 DEFAULT_FROM_EMAIL = env.str("SREL_EMAIL_FROM", "srel@localhost")
+
+PRIVATE_HOSTS: list[str] = env.list("SREL_PRIVATE_HOSTS", default=[])
 
 BROKER_URL: str = env.str("SREL_BROKER_URL", "")
 JOB_LOST_AFTER_SECONDS: float = env.float("SREL_JOB_LOST_AFTER", 30.0)

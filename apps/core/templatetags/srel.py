@@ -9,7 +9,8 @@ from django import template
 from django.template.context import RequestContext
 from django.urls import reverse
 from django.utils.html import format_html
-from django.utils.safestring import SafeString
+from django.utils.safestring import SafeString, mark_safe
+from lucide.templatetags.lucide import lucide
 
 from apps.core import formatting
 from apps.core.charts import Chart
@@ -65,6 +66,13 @@ def status(tone: str, label: str) -> SafeString:
         _STATUS_MARKS[tone],
         label,
     )
+
+
+@register.simple_tag
+@lru_cache(maxsize=256)
+def icon(name: str) -> SafeString:
+    """One of Lucide's icons. It only decorates, so it goes beside words or in a control that has a label."""
+    return mark_safe(lucide(name, size=16, **{"class": "icon", "aria-hidden": "true"}))
 
 
 @register.inclusion_tag("core/chart.html")
