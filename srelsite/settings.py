@@ -21,6 +21,8 @@ env = environ.Env()
 DATA_DIR = data_dir()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
 SECRET_KEY: str = env.str("SREL_SECRET_KEY", "") or stored_secret_key(DATA_DIR)
+# Not Django's SECRET_KEY_FALLBACKS: a key that has leaked must not go on signing people in.
+OLD_SECRET_KEYS: list[str] = env.list("SREL_OLD_SECRET_KEYS", default=[])
 DEBUG: bool = env.bool("SREL_DEBUG", False)
 
 BASE_URL: str = env.str("SREL_BASE_URL", "").rstrip("/")
