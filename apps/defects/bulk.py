@@ -10,10 +10,11 @@ from django.utils import timezone
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
-from apps.defects import history, mail
+from apps.defects import history
 from apps.defects.fields import DEFECT_FIELDS
 from apps.defects.models import Category, Change, Defect
 from apps.defects.services import revised
+from apps.defects.signals import defects_saved
 from apps.projects.models import Project, Scoped
 from apps.projects.services import delete_row, project_id_of
 from apps.projects.signals import announce
@@ -40,7 +41,7 @@ def change_defects(
         raise InputError(f"No defect of this project has the id {min(missing)}; it may have been deleted.")
     now = timezone.now()
     alike: defaultdict[tuple[tuple[str, Any], ...], list[int]] = defaultdict(list)
-    changes, assigned = [], []
+    changes, changed = [], []
     for before in defects:
         before.project = project
         try:
@@ -52,15 +53,14 @@ def change_defects(
         if own := history.changes_between(before, after, user, via):
             changes += own
             alike[tuple((change.field, getattr(after, change.field)) for change in own)].append(after.pk)
-        if after.assignee_id != before.assignee_id:
-            assigned.append(after)
+            changed.append(after)
     for outcome, group in alike.items():
         Defect.objects.filter(pk__in=group).update(version=F("version") + 1, updated_at=now, **dict(outcome))
     Change.objects.bulk_create(changes, batch_size=1000)
     if changes:
         announce(Defect, project.pk)
-    mail.tell_assignee(assigned, user)
-    return sum(map(len, alike.values()))
+        defects_saved.send(Defect, defects=changed, changes=changes, user=user, created=False)
+    return len(changed)
 
 
 def check_size(count: int) -> None:

@@ -99,7 +99,7 @@ class DefectForm(ScopedModelForm[Defect]):
             "external_url": LinkField,
         }
         widgets = {
-            "description": forms.Textarea({"rows": 5}),
+            "description": forms.Textarea({"rows": 5, "data-markdown": True}),
             **{name: Checklist({"data-none": "None"}) for name in history.LISTS},
         }
 
@@ -128,6 +128,7 @@ class NewDefectForm(DefectForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.instance.description_format = Defect.DescriptionFormat.MARKDOWN
         self.fields["title"].widget.attrs |= {"autofocus": True, "autocomplete": "off"}
         self.fields["found_at"].help_text = "Leave empty for now."
 

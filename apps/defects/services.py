@@ -12,8 +12,9 @@ from django.utils import timezone
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
-from apps.defects import history, mail, workflow
+from apps.defects import history, workflow
 from apps.defects.models import Change, Defect, Label, NumberCounter
+from apps.defects.signals import defects_saved
 from apps.projects.models import Project
 from apps.projects.services import delete_row
 from apps.projects.signals import announce
@@ -53,7 +54,7 @@ def create_defect(defect: Defect, user: User | None, *, keep_unknown_dates: bool
     defect.number = reserve_numbers(defect.project, 1)[0]
     _save(defect)
     announce(Defect, defect.project_id)
-    mail.tell_assignee([defect], user)
+    defects_saved.send(Defect, defects=[defect], changes=[], user=user, created=True)
     return defect
 
 
@@ -74,8 +75,7 @@ def change_defect(
         _save(after)
         Change.objects.bulk_create(changes)
         announce(Defect, after.project_id)
-        if after.assignee_id != before.assignee_id:
-            mail.tell_assignee([after], user)
+        defects_saved.send(Defect, defects=[after], changes=changes, user=user, created=False)
         return after
     return before
 

@@ -81,7 +81,8 @@ class DefectSerializer(ScopedModelSerializer[Defect]):
 
     def create(self, validated_data: dict[str, Any]) -> Defect:
         validated_data.pop("version", None)
-        defect = services.fill(Defect(project=self.context["project"]), validated_data)
+        defect = Defect(project=self.context["project"], description_format=Defect.DescriptionFormat.MARKDOWN)
+        services.fill(defect, validated_data)
         unknown = validated_data.get("found_at", "left out") is None
         return services.create_defect(defect, signed_in(self.context["request"]), keep_unknown_dates=unknown)
 

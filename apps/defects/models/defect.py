@@ -64,6 +64,10 @@ class Defect(Scoped):
         FIELD = "field", "Use in the field"
         OTHER = "other", "Other"
 
+    class DescriptionFormat(models.TextChoices):
+        PLAIN = "plain", "Plain text"
+        MARKDOWN = "markdown", "Markdown"
+
     OPEN_STATUSES: ClassVar = (Status.OPEN, Status.IN_PROGRESS)
     NOT_COUNTED: ClassVar = (Resolution.DUPLICATE, Resolution.INVALID, Resolution.NOT_REPRODUCIBLE)
 
@@ -72,6 +76,13 @@ class Defect(Scoped):
     number = models.PositiveIntegerField(editable=False, help_text="Within the project; never reused.")
     title = models.CharField(max_length=LONGEST_TITLE)
     description = models.TextField(blank=True, max_length=LONGEST_TEXT)
+    description_format = models.CharField(
+        max_length=10,
+        choices=DescriptionFormat,
+        default=DescriptionFormat.PLAIN,
+        db_default=DescriptionFormat.PLAIN,
+        editable=False,
+    )
     status = models.CharField(max_length=12, choices=Status, default=Status.OPEN)
     resolution = models.CharField(max_length=16, choices=Resolution, blank=True)
     duplicate_of = models.ForeignKey(

@@ -1,0 +1,8 @@
+from django.dispatch import Signal
+
+# Sent inside the transaction when people or programs log or change defects, singly or in bulk; not by imports.
+#   defects: as they are now, all of one project
+#   changes: the stored `Change` rows of them all; empty for a new defect
+#   user: who did it, or None
+#   created: whether the defects are new
+defects_saved = Signal()
