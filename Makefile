@@ -6,7 +6,7 @@ PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 # Without cached bytecode, each of the many processes would compile the whole source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run install test test-services test-install fuzz check bench
+.PHONY: run install test test-services test-install test-redmine fuzz check bench
 
 run: .venv/.runtime
 	@exec $(BIN)/srel serve --demo $(ARGS)
@@ -18,10 +18,13 @@ test: .venv/.development
 
 # pg_virtualenv, from Debian's postgresql package, starts a throwaway server and names it in PG* variables.
 test-services: .venv/.development
-	DATABASE_URL=postgres:///srel pg_virtualenv -t $(PYTEST) -m 'database and not install and not fuzz' $(ARGS)
+	DATABASE_URL=postgres:///srel pg_virtualenv -t $(PYTEST) -m 'database and not install and not fuzz and not redmine' $(ARGS)
 
 test-install: .venv/.development
 	$(BIN)/pytest -m install $(ARGS)
+
+test-redmine: .venv/.development
+	$(BIN)/pytest -m redmine $(ARGS)
 
 fuzz: .venv/.development
 	$(BIN)/pytest -m fuzz --capture=no $(ARGS)

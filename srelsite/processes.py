@@ -81,7 +81,8 @@ def web_server(listener: socket.socket, host: str) -> Child:
         "web server",
         [
             *("gunicorn", "srelsite.wsgi", "--preload", "--no-control-socket", "--log-level=warning"),
-            *(f"--bind=fd://{listener.fileno()}", "--worker-class=gthread", "--threads=4"),
+            *(f"--bind=fd://{listener.fileno()}", "--threads=4"),
+            "--worker-class=srelsite.web_worker.WaitressWorker",
             f"--workers={os.environ.get('SREL_WEB_PROCESSES', '2')}",
             *("--timeout=120", "--graceful-timeout=3"),
         ],

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from django.db import transaction
+from django.db.models.signals import post_save
 from django.test import Client
 from hypothesis import settings as hypothesis_settings
 from rest_framework.test import APIClient
 
 from apps.accounts.models import User
 from apps.accounts.services import create_token
+from apps.core.models import OutgoingMail
+from apps.jobs.mailing import send_due_mail
 from apps.jobs.models import Job
 from apps.jobs.running import run_job
 from apps.projects.models import Membership, Project, Role
@@ -95,6 +99,21 @@ def run_jobs(db, django_capture_on_commit_callbacks):
                 run_job(job.pk)
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def mail_worker():
+    """Does a worker's part for mail as soon as it is committed. Calling it stops that."""
+
+    def send(**details):
+        transaction.on_commit(send_due_mail)
+
+    def stop():
+        post_save.disconnect(send, OutgoingMail)
+
+    post_save.connect(send, OutgoingMail)
+    yield stop
+    stop()
 
 
 @pytest.fixture(scope="session")

@@ -89,7 +89,7 @@ class Installation:
             with psycopg.connect(self.database.url) as connection:
                 return connection.execute(statement).fetchall()
         with closing(
-            sqlite3.connect(self.folder / "data/srel.sqlite3", timeout=PATIENCE_SECONDS)
+            sqlite3.connect(self.folder / "data/srel.sqlite3", timeout=PATIENCE_SECONDS, isolation_level=None)
         ) as connection:
             return connection.execute(statement).fetchall()
 

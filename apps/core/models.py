@@ -1,4 +1,5 @@
 from django.db import models
+from django.utils import timezone
 
 
 class Milestone(models.Model):
@@ -9,3 +10,16 @@ class Milestone(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class OutgoingMail(models.Model):
+    """One message to one address, until a worker has sent it."""
+
+    address = models.TextField()
+    subject = models.TextField()
+    body = models.TextField()
+    attempts = models.PositiveIntegerField(default=0)
+    due_at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.subject!r} to {self.address}"

@@ -35,6 +35,7 @@ class Job(Scoped):
     created_at = models.DateTimeField(auto_now_add=True)
     due_at = models.DateTimeField(default=timezone.now)
     signalled_at = models.DateTimeField(default=timezone.now, help_text="The last message or heartbeat.")
+    started_at = models.DateTimeField(null=True, help_text="Of the latest attempt.")
     finished_at = models.DateTimeField(null=True)
 
     class Meta:

@@ -22,6 +22,7 @@ NEXT_IN_LINE = 20
 @periodic(seconds=1)
 def sweep() -> None:
     now = timezone.now()
+    _fail_overdue(now)
     cutoff = now - timedelta(seconds=settings.JOB_LOST_AFTER_SECONDS)
     silent = Job.objects.filter(status__in=Job.ACTIVE, signalled_at__lt=cutoff)
     for job in [*silent.filter(status=Job.Status.RUNNING), *_next_in_line(cutoff)]:
@@ -34,6 +35,20 @@ def sweep() -> None:
         requeued = row.update(status=Job.Status.QUEUED, losses=losses, progress=0, step="", signalled_at=now)
         if requeued and not wake_worker(job):
             return
+
+
+def _fail_overdue(now: datetime) -> None:
+    """The worker's watchdog stops the work itself."""
+    running = Job.objects.filter(status=Job.Status.RUNNING, kind__in=KINDS, started_at__isnull=False)
+    for job in running.only("kind", "attempt", "started_at"):
+        limit = timedelta(seconds=KINDS[job.kind].allowed_seconds)
+        if job.started_at and now - job.started_at > limit:
+            error = (
+                f"It was stopped at its time limit of {limit.total_seconds() / 60:.3g} min. "
+                "Give it less to do at once, or ask your administrator to raise SREL_JOB_TIME_FACTOR."
+            )
+            same = running.filter(pk=job.pk, attempt=job.attempt)
+            same.update(status=Job.Status.FAILED, error=error, finished_at=now)
 
 
 def _next_in_line(cutoff: datetime) -> Iterator[Job]:

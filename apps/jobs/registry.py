@@ -1,5 +1,6 @@
 """The kinds of background work. An app declares its own in `tasks.py`."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
@@ -9,6 +10,8 @@ if TYPE_CHECKING:
     from apps.jobs.running import JobRun
 
 Handler = Callable[["JobRun"], None]
+
+DEFAULT_TIME_LIMIT = 30 * 60
 
 
 class Queue(StrEnum):
@@ -21,18 +24,27 @@ class JobKind:
     handler: Handler
     queue: Queue
     is_a_record: bool = False  # its finished jobs are never pruned
+    time_limit: float = DEFAULT_TIME_LIMIT  # in seconds, of one attempt
+
+    @property
+    def allowed_seconds(self) -> float:
+        return self.time_limit * float(os.environ.get("SREL_JOB_TIME_FACTOR", 1))
 
 
 KINDS: dict[str, JobKind] = {}
 
 
 def job_kind(
-    name: str, queue: Queue = Queue.QUICK, *, is_a_record: bool = False
+    name: str,
+    queue: Queue = Queue.QUICK,
+    *,
+    is_a_record: bool = False,
+    time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Callable[[Handler], Handler]:
     """A handler may be started again after a crash, so it makes its writes inside `run.completing()`."""
 
     def register(handler: Handler) -> Handler:
-        KINDS[name] = JobKind(handler, queue, is_a_record)
+        KINDS[name] = JobKind(handler, queue, is_a_record, time_limit)
         return handler
 
     return register

@@ -15,6 +15,7 @@ from django.utils import timezone
 from apps.core.errors import InputError
 from apps.jobs.models import Job
 from apps.jobs.registry import KINDS
+from apps.jobs.watchdog import Watch, unwatched
 
 logger = logging.getLogger(__name__)
 
@@ -64,13 +65,17 @@ class JobRun:
             raise JobStoppedError
 
 
-def run_job(job_id: int) -> None:
+def run_job(job_id: int, watch: Watch = unwatched) -> None:
     job = _claim(job_id)
     if job is None:
         return
     run = JobRun(job)
+    # A job that has ended itself may still be telling other apps of what it wrote.
+    wanted = Job.objects.filter(pk=job.pk, attempt=job.attempt).exclude(
+        status__in=(Job.Status.CANCELLED, Job.Status.QUEUED)
+    )
     try:
-        with _heartbeat(run):
+        with _heartbeat(run), watch(wanted, KINDS[job.kind].allowed_seconds):
             KINDS[job.kind].handler(run)
         # For a handler with nothing to write; after one that completed or failed the job, this stops.
         with run.completing():
@@ -91,7 +96,8 @@ def _claim(job_id: int) -> Job | None:
     job = waiting.select_related("project", "started_by").first()
     if job is None:
         return None
-    claim = {"status": Job.Status.RUNNING, "attempt": job.attempt + 1, "signalled_at": timezone.now()}
+    now = timezone.now()
+    claim = {"status": Job.Status.RUNNING, "attempt": job.attempt + 1, "started_at": now, "signalled_at": now}
     if not waiting.filter(attempt=job.attempt).update(**claim):
         return None
     job.attempt += 1

@@ -1,19 +1,15 @@
-import logging
 from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
-from kombu.exceptions import OperationalError
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
+from apps.jobs.broker import send_message
 from apps.jobs.models import Job
 from apps.jobs.registry import KINDS
 from apps.projects.models import Project
-from srelsite.celery import app
-
-logger = logging.getLogger(__name__)
 
 TASK_NAME = "srel.run_job"
 
@@ -49,24 +45,8 @@ def enqueue(
 
 def wake_worker(job: Job) -> bool:
     """Send the message. If the broker is down the row still stands, and the sweep sends it later."""
-    return send_message(TASK_NAME, job.pk, job.kind, (job.due_at - timezone.now()).total_seconds())
-
-
-def send_message(task: str, row_id: int, kind: str, wait: float = 0) -> bool:
-    try:
-        with app.connection_for_write(transport_options={"max_retries": 0}) as connection:
-            app.send_task(
-                task,
-                [row_id],
-                queue=KINDS[kind].queue.value,
-                countdown=wait if wait > 0 else None,
-                connection=connection,
-                ignore_result=True,
-            )
-    except (OperationalError, OSError) as error:
-        logger.warning("The broker did not take a message; its work will be done without it: %s", error)
-        return False
-    return True
+    wait = (job.due_at - timezone.now()).total_seconds()
+    return send_message(TASK_NAME, [job.pk], KINDS[job.kind].queue, wait)
 
 
 def cancel(job: Job) -> None:

@@ -11,10 +11,11 @@ from typing import Any
 
 from django.db import transaction
 
+from apps.jobs.broker import send_message
 from apps.jobs.models import Batch, Job, Part
-from apps.jobs.registry import PART_KINDS
+from apps.jobs.registry import KINDS, PART_KINDS
 from apps.jobs.running import JobRun
-from apps.jobs.services import send_message
+from apps.jobs.watchdog import Watch, unwatched
 
 HELP_TASK_NAME = "srel.help_with_batch"
 LEAST_PATIENCE_SECONDS = 3.0
@@ -30,7 +31,7 @@ def spread(run: JobRun, kind: str, names: Sequence[str], arguments: Any, step: s
         Part.objects.bulk_create(Part(batch=batch, name=name) for name in names)
     try:
         for _ in names[1:]:
-            if not send_message(HELP_TASK_NAME, batch.pk, run.job.kind):
+            if not send_message(HELP_TASK_NAME, [batch.pk], KINDS[run.job.kind].queue):
                 break
         _see_through(run, batch, len(names), step)
         outcomes = dict(batch.parts.values_list("name", "outcome"))
@@ -40,11 +41,13 @@ def spread(run: JobRun, kind: str, names: Sequence[str], arguments: Any, step: s
         Batch.objects.filter(pk=batch.pk).delete()
 
 
-def help_with(batch_id: int) -> None:
+def help_with(batch_id: int, watch: Watch = unwatched) -> None:
     """Do one part, so that a job that is waiting gets its turn before the next."""
     batch = Batch.objects.filter(pk=batch_id, job__status=Job.Status.RUNNING).first()
     if batch and (part := _take(batch)):
-        _do(batch, part)
+        wanted = Job.objects.filter(pk=batch.job_id, status=Job.Status.RUNNING)
+        with watch(wanted, KINDS[batch.job.kind].allowed_seconds):
+            _do(batch, part)
 
 
 def _see_through(run: JobRun, batch: Batch, parts: int, step: str) -> None:

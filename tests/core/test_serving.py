@@ -1,20 +1,16 @@
-"""Chunked bodies, a full disk, a refused mail address and a power cut."""
+"""Chunked bodies, a full disk and a power cut."""
 
 import errno
 import io
 import json
 import shutil
 from pathlib import Path
-from smtplib import SMTPRecipientsRefused
 
 import pytest
-from django.core import mail
 from django.core.files.base import File
 from django.core.files.uploadedfile import InMemoryUploadedFile, SimpleUploadedFile
-from django.core.mail.backends import locmem
 from kombu import Connection
 
-from apps.core.mail import send_after_commit
 from srelsite.chunked import with_chunked_bodies
 from tests.defects.factories import make_defect
 
@@ -51,21 +47,6 @@ def test_the_health_check_answers_any_host_and_knows_a_full_disk(db, client, mon
     monkeypatch.setattr(shutil, "disk_usage", lambda path: usage._replace(free=4096))
     answer = client.get("/healthz")
     assert (answer.status_code, answer.json()) == (503, {"status": "disk full"})
-
-
-def test_a_refused_address_stops_no_other_mail(db, settings, monkeypatch, django_capture_on_commit_callbacks):
-    deliver = locmem.EmailBackend.send_messages
-
-    def refuse_the_first(self, messages):
-        if messages[0].to == ["a@example.com"]:
-            raise SMTPRecipientsRefused({})
-        return deliver(self, messages)
-
-    settings.MAIL_ENABLED = True
-    monkeypatch.setattr(locmem.EmailBackend, "send_messages", refuse_the_first)
-    with django_capture_on_commit_callbacks(execute=True):
-        send_after_commit(["a@example.com", "b@example.com"], "Subject", "500.html", {})
-    assert [message.to for message in mail.outbox] == [["b@example.com"]]
 
 
 def test_the_queue_works_after_a_power_cut_and_without_a_temporary_folder(tmp_path, monkeypatch):

@@ -1,11 +1,12 @@
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from apps.core.errors import InputError
-from apps.jobs import recovery, services
+from apps.jobs import broker, recovery, services
 from apps.jobs.models import Job
 from apps.jobs.registry import KINDS, Chore, JobKind, Queue
 from apps.jobs.running import run_job
@@ -31,7 +32,7 @@ def queue(project, monkeypatch):
 @pytest.fixture
 def messages_sent(monkeypatch):
     sent = []
-    monkeypatch.setattr(services.app, "send_task", lambda name, arguments, **options: sent.extend(arguments))
+    monkeypatch.setattr(broker.app, "send_task", lambda name, arguments, **options: sent.extend(arguments))
     return sent
 
 
@@ -119,7 +120,7 @@ def test_a_job_outlives_a_broker_that_is_down(
         raise OperationalError("down")
 
     with monkeypatch.context() as outage, django_capture_on_commit_callbacks(execute=True):
-        outage.setattr(services.app, "send_task", refuse)
+        outage.setattr(broker.app, "send_task", refuse)
         job = queue()
     recovery.sweep()
     assert messages_sent == []
@@ -160,3 +161,34 @@ def test_a_chore_runs_when_due_and_one_that_fails_stops_no_other(monkeypatch):
     recovery.do_due_chores()
     recovery.do_due_chores()
     assert calls == ["often", "daily", "often"]
+
+
+def test_a_job_past_its_time_limit_fails_for_good_and_writes_nothing(queue, messages_sent):
+    def overrun(run):
+        recovery.sweep()
+        assert stored(run.job).status == "running"
+        Job.objects.update(started_at=timezone.now() - timedelta(minutes=31))
+        fall_silent()
+        recovery.sweep()
+
+    job = queue(overrun)
+    run_job(job.pk)
+    assert (stored(job).status, Component.objects.count(), messages_sent) == ("failed", 0, [])
+    assert "time limit of 30 min" in stored(job).error
+
+
+def test_a_broker_that_keeps_one_caller_waiting_is_left_alone_for_a_while(monkeypatch):
+    clock, tries = [1000.0], []
+
+    def hang(*arguments, **options):
+        tries.append(clock[0])
+        clock[0] += 1
+        raise OperationalError("Timeout reading from socket")
+
+    monkeypatch.setattr(broker, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr(broker, "_paused_until", 0)
+    monkeypatch.setattr(broker.app, "send_task", hang)
+    for wait in (0, 1, 60):
+        clock[0] += wait
+        assert not broker.send_message("task", [1], Queue.QUICK)
+    assert tries == [1000, 1062]

@@ -21,7 +21,8 @@ def shared(project, monkeypatch):
             done.append((name, doer[0]))
             return (name, arguments["limit"])
 
-        def deliver(task, batch_id, kind):
+        def deliver(task, arguments, queue):
+            (batch_id,) = arguments
             doer[0] = "other"
             delivered = other_worker(batch_id)
             doer[0] = "holder"

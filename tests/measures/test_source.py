@@ -76,6 +76,14 @@ def test_others_code_and_excluded_paths_are_left_out_and_odd_files_are_named():
     assert [row["path"] for row in result.summary["skipped_files"]] == ["big.c", "film.ts", "min.js"]
 
 
+def test_a_file_on_which_the_parser_would_never_finish_is_skipped_and_named():
+    unclosed = 'x = """\n' + "a \\d \\w\n" * 60
+    result = scan(zipped(FILES | {"src/unclosed.py": unclosed}))
+    assert sorted(result.digests) == ["src/search.c", "src/sums.py"]
+    ((path, reason),) = (row.values() for row in result.summary["skipped_files"])
+    assert path == "src/unclosed.py" and "too long" in reason
+
+
 def test_nothing_is_written_run_or_followed(tmp_path, monkeypatch):
     (tmp_path / "work").mkdir()
     monkeypatch.chdir(tmp_path / "work")

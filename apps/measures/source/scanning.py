@@ -13,11 +13,14 @@ from typing import Any
 from apps.core.errors import InputError
 from apps.core.tables.limits import MEGABYTE
 from apps.measures.source.archive import Member, SourceLimits, members
+from apps.measures.source.time_limit import OutOfTime, processor_time_limit
 
 SUMMARY_FORMAT = 1
 LISTED = 25
 COMPLEX = 10  # McCabe's limit for a module
 BANDS = (1, 5, COMPLEX, 20, 50)
+SECONDS_A_FILE, SECONDS_A_MEGABYTE = 1, 60  # of processor time; ordinary source takes under a tenth of it
+_NOT_PARSED = "It could not be parsed."
 NOT_OURS = (
     ".git",
     ".hg",
@@ -49,8 +52,10 @@ def scan(
     tally = _Tally()
     for done, (path, text) in enumerate(sorted(texts.items())):
         report(0.1 + 0.9 * done / len(texts), f"counting file {done + 1:,} of {len(texts):,}")
-        if not tally.add(path, text):
-            skipped[path] = "It could not be parsed."
+        try:
+            tally.add(path, text)
+        except _Skip as skip:
+            skipped[path] = str(skip)
     if not tally.digests:
         raise InputError(
             "The archive has no source file that can be counted. Check it, and what you left out."
@@ -134,7 +139,7 @@ class _Tally:
         default_factory=lambda: {"operator": Counter(), "operand": Counter()}
     )
 
-    def add(self, path: str, text: str) -> bool:
+    def add(self, path: str, text: str) -> None:
         import lizard
         from lizard_ext.lizardhalstead import get_classifier
 
@@ -149,12 +154,19 @@ class _Tally:
             classify = get_classifier(reader).classify_with_next
             seen.extend((classify(token, after), str(token)) for token, after in pairwise([*passed, None]))
 
+        analyser = lizard.FileAnalyzer(lizard.get_extensions([note_tokens]))
         try:
-            found = lizard.FileAnalyzer(lizard.get_extensions([note_tokens])).analyze_source_code(path, text)
+            # Some of its patterns backtrack exponentially, as on a string that is never closed.
+            with processor_time_limit(SECONDS_A_FILE + SECONDS_A_MEGABYTE * len(text) / MEGABYTE):
+                found = analyser.analyze_source_code(path, text)
+        except OutOfTime:
+            raise _Skip(
+                "It took too long to parse. Look for a string or comment that is not closed."
+            ) from None
         except Exception:  # its parsers fail in many ways on what only looks like their language
-            return False
+            raise _Skip(_NOT_PARSED) from None
         if found.token_count and not seen:  # it gave up part of the way, without saying so
-            return False
+            raise _Skip(_NOT_PARSED)
         for kind, token in seen:
             if kind:
                 self.tokens[kind][token] += 1
@@ -163,7 +175,6 @@ class _Tally:
             files=1, lines=found.nloc, functions=len(found.function_list)
         )
         self._add_functions(path, found.function_list)
-        return True
 
     def _add_functions(self, path: str, functions: Sequence[Any]) -> None:
         self.complexities.update(function.cyclomatic_complexity for function in functions)
