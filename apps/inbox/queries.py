@@ -1,0 +1,21 @@
+from collections.abc import Collection
+
+from apps.accounts.models import User
+from apps.inbox.models import MAILED_BY_DEFAULT, Kind, MailPreference, Notice
+
+MAX_UNREAD_SHOWN = 99
+
+
+def unread_count(user: User) -> int:
+    """Stops just past what the bell shows, since every page asks."""
+    return Notice.objects.for_user(user).unread().order_by()[: MAX_UNREAD_SHOWN + 1].count()
+
+
+def mail_preferences(user: User) -> dict[str, bool]:
+    chosen = dict(MailPreference.objects.filter(user=user).values_list("kind", "by_mail"))
+    return {kind.value: chosen.get(kind, kind in MAILED_BY_DEFAULT) for kind in Kind}
+
+
+def wanting_mail(users: Collection[User], kind: Kind) -> list[User]:
+    chosen = dict(MailPreference.objects.filter(user__in=users, kind=kind).values_list("user", "by_mail"))
+    return [user for user in users if chosen.get(user.pk, kind in MAILED_BY_DEFAULT)]
