@@ -24,6 +24,12 @@ def span_of(objective: Objective) -> float:
     return (objective.exposure or 1) if stated else natural_span(objective.intensity)
 
 
+def rate_name(objective: Objective) -> str:
+    """As in "failures in 100 hours"."""
+    span = span_of(objective)
+    return f"failures per {objective.units.singular}" if span == 1 else f"failures in {objective.span(span)}"
+
+
 def rate_in_words(intensity: float, span: float, units: Units) -> str:
     number = significant(intensity * span, 2)
     amount = f"{number} failure{'s' * (number != '1')}"

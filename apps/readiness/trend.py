@@ -4,12 +4,13 @@ from datetime import date, timedelta
 from itertools import pairwise
 
 import numpy as np
+from django.utils.text import capfirst
 
 from apps.core.errors import InputError
 from apps.planning.forecast.forecaster import Forecaster
 from apps.planning.forecast.pace import pace_of
 from apps.planning.standing import Standing
-from apps.planning.words import span_of
+from apps.planning.words import rate_name, span_of
 from apps.readiness.results import Line, Trend
 from apps.reliability.engine.data import Array
 from apps.reliability.engine.intervals import QUANTILES
@@ -48,9 +49,7 @@ def trend_of(forecaster: Forecaster, gate: float | None) -> Trend | None:
         scope=objective.get_severity_display(),
         gate=gate,
         objective=objective.intensity * span,
-        rate_name=f"Failures per {objective.units.singular}"
-        if span == 1
-        else f"Failures in {objective.span(span)}",
+        rate_name=capfirst(rate_name(objective)),
         past=Line(x=place(past), y=np.median(scale * outlook.intensities(past), axis=0).tolist()),
         observed=Line(x=place(middles), y=(scale * rates).tolist()),
         ahead=Line(x=ahead, y=median, low=low, high=high) if ahead else None,

@@ -70,6 +70,18 @@ def flow(project: Project, defects: DefectQuerySet, period: str = "") -> Flow:
     return Flow(period, _steps(project, defects, _starts(period, first, last)), **facts)
 
 
+def recent_weeks(project: Project, defects: DefectQuerySet, last: date, weeks: int) -> list[Step]:
+    """Stretches of seven days that end with `last`, so that none is partial."""
+    starts = [last + timedelta(1 - 7 * back) for back in range(weeks + 1, -1, -1)]
+    since = start_of(project, starts[1])
+    alive = Q(status__in=Defect.OPEN_STATUSES) | Q(closed_at__gte=since) | Q(found_at__gte=since)
+    return _steps(project, defects.filter(alive), starts)[1:]  # the first step holds all that is older
+
+
+def start_of(project: Project, day: date) -> datetime:
+    return datetime.combine(day, time.min, project.zone)
+
+
 def _fits(period: str, first: date, last: date, most: int) -> bool:
     return last < first + PERIODS[period] * most
 
@@ -91,7 +103,7 @@ def _starts(period: str, first: date, last: date) -> list[date]:
 
 
 def _steps(project: Project, defects: DefectQuerySet, starts: list[date]) -> list[Step]:
-    edges = [datetime.combine(day, time.min, project.zone) for day in starts[1:]]
+    edges = [start_of(project, day) for day in starts[1:]]
     groups = (
         defects.order_by()
         .annotate(arrived=Bucket("found_at", edges), left=Bucket("closed_at", edges))
