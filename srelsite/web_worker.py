@@ -32,7 +32,7 @@ class Refusal(Error):
         super().__init__(detail)
         self.code, self.reason = code, reason
 
-    def to_response(self, ident: Any = None) -> tuple[str, list[tuple[str, str]], bytes]:
+    def to_response(self, ident: Any = None) -> tuple[str, list[tuple[str, str]], Any]:
         body = json.dumps({"detail": self.body}).encode()
         return f"{self.code} {self.reason}", [("Content-Type", "application/json")], body
 
@@ -60,6 +60,7 @@ class Channel(HTTPChannel):
 
 class Server(TcpWSGIServer):
     channel_class = Channel
+    active_channels: Any  # channels by file number, whatever Waitress's stubs say
 
     def drop_stalled_clients(self) -> None:
         """Those that have been silent too long and, where no room is left, the longest silent."""
