@@ -92,10 +92,11 @@ def web_server(listener: socket.socket, host: str) -> Child:
 
 
 def workers() -> list[Child]:
-    """A worker for each queue, so that a long import never holds up the fits."""
+    """A worker for each queue, so that neither a long import nor a dead mail server holds up the fits."""
     from apps.jobs.registry import Queue
 
-    processes = {Queue.QUICK: os.environ.get("SREL_WORKER_PROCESSES", "2"), Queue.LONG: "1"}
+    quick = os.environ.get("SREL_WORKER_PROCESSES", "2")
+    processes = {Queue.QUICK: quick, Queue.LONG: "1", Queue.OUTGOING: "2"}
     return [
         Child(
             f"{queue} worker",

@@ -23,7 +23,7 @@ TURN_SECONDS = 10  # after which other work gets the worker
 @periodic(seconds=3)
 def wake_for_mail() -> None:
     if _due().exists():
-        send_message(MAIL_TASK_NAME, [], Queue.QUICK)
+        send_message(MAIL_TASK_NAME, [], Queue.OUTGOING)
 
 
 def send_due_mail() -> None:

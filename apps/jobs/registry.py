@@ -17,6 +17,7 @@ DEFAULT_TIME_LIMIT = 30 * 60
 class Queue(StrEnum):
     QUICK = "quick"
     LONG = "long"
+    OUTGOING = "outgoing"  # mail and webhooks, which wait for other servers
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
@@ -15,6 +16,7 @@ from django.utils import timezone
 from apps.core.errors import InputError
 from apps.jobs.models import Job
 from apps.jobs.registry import KINDS
+from apps.jobs.services import wake_worker
 from apps.jobs.watchdog import Watch, unwatched
 
 logger = logging.getLogger(__name__)
@@ -52,6 +54,13 @@ class JobRun:
             )
             yield
 
+    def continue_later(self, seconds: float = 0) -> None:
+        """Ends this attempt and puts the job at the back of its queue, so that others get their turn. The
+        handler must have stored how far it got, and return."""
+        due_at = self.job.due_at = timezone.now() + timedelta(seconds=seconds)
+        self._update(status=Job.Status.QUEUED, due_at=due_at, signalled_at=due_at, losses=0)
+        transaction.on_commit(lambda: wake_worker(self.job))
+
     def fail(self, error: str, result: Any = None) -> None:
         self.own_row().update(
             status=Job.Status.FAILED, error=error, result=result, finished_at=timezone.now()
@@ -61,7 +70,7 @@ class JobRun:
         return Job.objects.filter(pk=self.job.pk, status=Job.Status.RUNNING, attempt=self.job.attempt)
 
     def _update(self, **values: Any) -> None:
-        if not self.own_row().update(signalled_at=timezone.now(), **values):
+        if not self.own_row().update(**{"signalled_at": timezone.now(), **values}):
             raise JobStoppedError
 
 

@@ -192,3 +192,16 @@ def test_a_broker_that_keeps_one_caller_waiting_is_left_alone_for_a_while(monkey
         clock[0] += wait
         assert not broker.send_message("task", [1], Queue.QUICK)
     assert tries == [1000, 1062]
+
+
+def test_a_job_can_give_way_and_go_on_later(project, monkeypatch):
+    def in_turns(run):
+        if run.job.attempt == 1:
+            run.continue_later(60)
+
+    monkeypatch.setitem(KINDS, "turns", JobKind(in_turns, Queue.LONG))
+    job = services.enqueue("turns", project, "In turns")
+    run_job(job.pk)
+    assert stored(job).status == "queued" and stored(job).due_at > timezone.now()
+    run_job(job.pk)
+    assert stored(job).status == "done"
