@@ -1,16 +1,17 @@
 """The steps of an import, which the preview, the job and the command all take."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db import IntegrityError, transaction
 
 from apps.accounts.models import User
 from apps.core.errors import InputError, database_code
 from apps.defects.importing.lists import Lists, catalogue_of_a_new_project
+from apps.defects.importing.matching import Known
 from apps.defects.importing.models import FORMAT, SavedMapping, StoredImport
 from apps.defects.importing.outcome import outcome_of
 from apps.defects.importing.planning import Numbering, Plan, plan_import
@@ -20,10 +21,11 @@ from apps.defects.importing.reading.options import Options
 from apps.defects.importing.reading.reader import Reading, read_reports
 from apps.defects.importing.reading.table import Table
 from apps.defects.importing.writing import OvertakenError, Writer
-from apps.defects.models import NumberCounter
+from apps.defects.models import Defect, NumberCounter
 from apps.defects.services import reserve_numbers
 from apps.jobs.models import Job
 from apps.projects.models import Project, Role
+from apps.projects.signals import announce
 
 _ATTEMPTS = 3
 _FORMERLY_READ_AS = dict.fromkeys(("youtrack", "backlog", "table"), "jira") | dict.fromkeys(
@@ -31,6 +33,8 @@ _FORMERLY_READ_AS = dict.fromkeys(("youtrack", "backlog", "table"), "jira") | di
 )
 
 Progress = Callable[[float, str], None]
+Atomic = Callable[[], AbstractContextManager[None]]
+T = TypeVar("T")
 
 
 @dataclass
@@ -54,14 +58,14 @@ class Importer:
 
     def remembered(self, table: Table, options: Options) -> Options:
         """The project's mapping for this tracker, less the columns that this file lacks."""
-        saved = None if options.forget else self._saved_mapping(table.tracker.slug)
+        saved = None if options.forget else self.saved_mapping(table.tracker.slug)
         if saved is None:
             return Options()
         columns = saved.options.columns.items()
         present = {name: heading for name, heading in columns if not heading or table.heading_named(heading)}
         return replace(saved.options, columns=present)
 
-    def _saved_mapping(self, tracker: str) -> SavedMapping | None:
+    def saved_mapping(self, tracker: str) -> SavedMapping | None:
         """An earlier release took some files for another tracker's. Without its key prefix they would be doubled."""
         if self.project is None:
             return None
@@ -84,10 +88,10 @@ class Importer:
             progress=lambda share: self.progress(0.2 + 0.5 * share, "checking the rows"),
         )
 
-    def rehearse(self, reading: Reading) -> dict[str, Any]:
+    def rehearse(self, reading: Reading, known: Known | None = None) -> dict[str, Any]:
         """What `store` would do. Nothing is written."""
         _refuse_faults(reading)
-        plan = self._plan(reading, lambda new: [-1 - place for place in range(len(new))])
+        plan = self._plan(reading, lambda new: [-1 - place for place in range(len(new))], known)
         return outcome_of(reading, plan, self.zone, dry_run=True)
 
     def store(
@@ -95,39 +99,53 @@ class Importer:
         reading: Reading,
         options: Options,
         record: Callable[[dict[str, Any]], Job],
-        atomic: Callable[[], AbstractContextManager[None]] = transaction.atomic,
+        atomic: Atomic = transaction.atomic,
     ) -> dict[str, Any]:
         """All or nothing, in one `atomic` block, in which `record` gives the outcome to the import's job."""
-        assert self.project
         _refuse_faults(reading)
-        for _ in range(_ATTEMPTS):
+
+        def attempt() -> dict[str, Any]:
+            assert self.project
             self.progress(0.7, "comparing with the defects in SRel")
             plan = self._plan(reading, self._numbers_for)
             writer = Writer(self.project, self.user, plan)
             self.progress(0.85, "storing the defects")
-            try:
-                with writer.staged(), atomic():
-                    stored = writer.write()
-                    self._remember(reading.tracker.slug, options)
-                    outcome = outcome_of(reading, plan, self.zone, dry_run=False)
-                    stored.job = record(outcome)
-                    stored.save(update_fields=["job"])
-            except (IntegrityError, OvertakenError) as error:
-                if isinstance(error, IntegrityError) and not _is_from_a_race(error):
-                    raise
-                continue  # someone took one of the keys, or deleted a defect, since the plan was made
+            with writer.staged(), atomic():
+                added = writer.write()
+                self.remember(reading.tracker.slug, options)
+                outcome = outcome_of(reading, plan, self.zone, dry_run=False)
+                writer.keep_way_back(added, record(outcome))
+                if plan.changes_defects:
+                    announce(Defect, self.project.pk)
             return outcome
-        raise InputError(
-            "Nothing was imported, because the project's defects kept changing meanwhile. Try again."
-        )
 
-    def _plan(self, reading: Reading, numbering: Numbering) -> Plan:
+        return _despite_races(attempt)
+
+    def store_batch(
+        self, reading: Reading, known: Callable[[], Known], record: Callable[[Plan], None], atomic: Atomic
+    ) -> None:
+        """For a source that comes in parts. The rows at fault are left out, and there is no undoing. `record` is
+        called inside the `atomic` block, and must announce the change."""
+
+        def attempt() -> None:
+            assert self.project
+            plan = self._plan(reading, self._numbers_for, known())
+            writer = Writer(self.project, self.user, plan) if plan.stores_anything else None
+            with writer.staged() if writer else nullcontext(), atomic():
+                if writer:
+                    writer.write()
+                record(plan)
+
+        _despite_races(attempt)
+
+    def _plan(self, reading: Reading, numbering: Numbering, known: Known | None = None) -> Plan:
         return plan_import(
             self.project,
             reading.reports,
             reading.tracker.slug,
             numbering,
             restore_deleted=self.restore_deleted,
+            known=known,
         )
 
     def _numbers_for(self, new: list[Report]) -> list[int]:
@@ -141,8 +159,8 @@ class Importer:
         numbers = reserve_numbers(self.project, max(wanted) - last if free else len(new))
         return wanted if free and numbers.start == last + 1 else list(numbers[: len(new)])
 
-    def _remember(self, tracker: str, options: Options) -> None:
-        before = None if options.forget else self._saved_mapping(tracker)
+    def remember(self, tracker: str, options: Options) -> None:
+        before = None if options.forget else self.saved_mapping(tracker)
         earlier = before.options if before else Options()
         saved, _ = SavedMapping.objects.get_or_create(
             project=self.project, tracker=tracker, defaults={"choices": {}}
@@ -154,6 +172,19 @@ class Importer:
             "date_order": options.date_order or earlier.date_order,
         }
         saved.save()
+
+
+def _despite_races(attempt: Callable[[], T]) -> T:
+    """Someone may take one of the keys, or delete a defect, between the plan and its writing."""
+    for _ in range(_ATTEMPTS):
+        try:
+            return attempt()
+        except (IntegrityError, OvertakenError) as error:
+            if isinstance(error, IntegrityError) and not _is_from_a_race(error):
+                raise
+    raise InputError(
+        "Nothing was imported, because the project's defects kept changing meanwhile. Try again."
+    )
 
 
 def _is_from_a_race(error: IntegrityError) -> bool:

@@ -3,12 +3,13 @@
 import json
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple, Self
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
 from apps.core.errors import InputError
 from apps.defects.importing.marks import mark
@@ -19,6 +20,7 @@ from apps.projects.models import Project
 
 _FEWEST_STRANGERS = 3
 _MOST_TWINS = 20
+_SECOND = timedelta(seconds=1)
 
 
 class Stored(NamedTuple):
@@ -51,6 +53,53 @@ class Known:
             dict(bases.filter(defect=None).values_list("key", "marks")),
         )
 
+    @classmethod
+    def around(cls, project: Project, reports: list[Report], numbers: Mapping[str, int]) -> Self:
+        """Only what these few reports could be, or be duplicates of. They all have keys, and `numbers` has
+        the defects that some of those keys are known to mean."""
+        defects, keys = Defect.objects.in_project(project), [report.external_key for report in reports]
+        keyed = defects.exclude(external_key="")  # as the index is
+        found = _stored(keyed.filter(external_key__in=keys)) | _stored(
+            defects.filter(number__in=numbers.values())
+        )
+        ids = {defect.number: pk for pk, defect in found.items()}
+        known = cls([], {}, {key: ids[number] for key, number in numbers.items() if number in ids}, {})
+        settled = {defect.external_key for defect in found.values()} | known.imported_keys.keys()
+        if others := [report for report in reports if report.external_key not in settled]:
+            found |= known._look_further(project, others)
+        found |= _stored(
+            keyed.filter(external_key__in={report.duplicate_of for report in reports} - {"", None})
+        )
+        while originals := {defect.duplicate_of_id for defect in found.values()} - {None, *found}:
+            if not (further := _stored(defects.filter(pk__in=originals))):
+                break
+            found |= further
+        known.defects = sorted(found.values(), key=lambda defect: defect.number)
+        return known
+
+    def _look_further(self, project: Project, reports: list[Report]) -> dict[int, Stored]:
+        """Notes what `_WithoutTheKey` and `was_deleted` need, and gives the defects among it."""
+        defects = Defect.objects.in_project(project)
+        bases = MergeBase.objects.in_project(project).filter(
+            key__in=[report.external_key for report in reports]
+        )
+        for key, pk, marks in bases.order_by("pk").values_list("key", "defect", "marks"):
+            if pk:
+                self.imported_keys[key] = pk
+            else:
+                self.deleted_keys[key] = marks
+        found = _stored(defects.filter(pk__in=self.imported_keys.values()))
+        alike = defects.filter(title__in={report.shown_title for report in reports})
+        if moments := [report.found_at for report in reports if report.found_at]:
+            found |= _stored(alike.filter(found_at__range=(min(moments) - _SECOND, max(moments) + _SECOND)))
+        keyless = KeylessRow.objects.in_project(project)
+        if keyless.exists():
+            unkeyed = _stored(alike.filter(external_key="", number__in=keyless.values("number")))
+            rows = keyless.filter(number__in=[defect.number for defect in unkeyed.values()])
+            self.fingerprints = dict(rows.values_list("fingerprint", "number"))
+            found |= unkeyed
+        return found
+
     def was_deleted(self, report: Report) -> bool:
         """For a row that matches no defect. Another tracker may use the same key for another defect."""
         if report.external_key not in self.deleted_keys:
@@ -65,14 +114,14 @@ class Known:
         return {defect.number for defect in self.defects}
 
 
+def _stored(defects: QuerySet[Defect]) -> dict[int, Stored]:
+    return {row[0]: Stored._make(row) for row in defects.order_by().values_list(*Stored._fields)}
+
+
 def match(reports: list[Report], known: Known) -> dict[int, Stored]:
     """By the report's row. No defect is matched twice."""
     stored = known.defects
-    by_key = {defect.external_key: defect for defect in stored if defect.external_key}
-    matches = {report.row: by_key[report.external_key] for report in reports if report.external_key in by_key}
-    _refuse_another_trackers_keys(
-        [(report, matches[report.row]) for report in reports if report.row in matches]
-    )
+    matches = {report.row: defect for report, defect in same_keys(reports, known)}
     if len(matches) in (len(reports), len(stored)):
         return matches
 
@@ -146,23 +195,32 @@ class _WithoutTheKey:
 
 def same_moment(first: datetime | None, second: datetime | None) -> bool:
     """Exports leave out the fractions of a second."""
-    return bool(first and second and abs(first - second) < timedelta(seconds=1))
+    return bool(first and second and abs(first - second) < _SECOND)
 
 
 def _shape(key: str) -> str:
     return re.sub(r"\d+", "0", key)
 
 
-def _refuse_another_trackers_keys(pairs: list[tuple[Report, Stored]]) -> None:
-    """Most trackers number from 1, so a second one's export would overwrite the first one's defects."""
-    strangers = [
-        (report, defect)
-        for report, defect in pairs
-        if report.title != defect.title
+def same_keys(reports: list[Report], known: Known) -> list[tuple[Report, Stored]]:
+    by_key = {defect.external_key: defect for defect in known.defects if defect.external_key}
+    return [(report, by_key[report.external_key]) for report in reports if report.external_key in by_key]
+
+
+def are_strangers(report: Report, defect: Stored) -> bool:
+    """Whether they have nothing in common but their key."""
+    return bool(
+        report.title != defect.title
         and report.found_at
         and defect.found_at
         and abs(report.found_at - defect.found_at) > timedelta(days=1)
-    ]
+    )
+
+
+def refuse_another_trackers_keys(reports: list[Report], known: Known) -> None:
+    """Most trackers number from 1, so a second one's export would overwrite the first one's defects."""
+    pairs = same_keys(reports, known)
+    strangers = [pair for pair in pairs if are_strangers(*pair)]
     if len(strangers) >= _FEWEST_STRANGERS and 2 * len(strangers) > len(pairs):
         report, defect = strangers[0]
         raise InputError(

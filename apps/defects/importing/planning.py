@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from apps.defects.importing.lists import RELATIONS, Lists
 from apps.defects.importing.marks import LISTS
-from apps.defects.importing.matching import Known, Stored, match
+from apps.defects.importing.matching import Known, Stored, match, refuse_another_trackers_keys
 from apps.defects.importing.reading.fields import Report
 from apps.defects.importing.updating import Update, updates_for
 from apps.projects.models import Project
@@ -31,6 +31,14 @@ class Plan:
     def edits(self) -> dict[int, Update]:
         return {pk: update for pk, update in self.updates.items() if update.changes_the_defect}
 
+    @property
+    def changes_defects(self) -> bool:
+        return bool(self.new or self.edits)
+
+    @property
+    def stores_anything(self) -> bool:
+        return self.changes_defects or any(update.marks for update in self.updates.values())
+
     def number_of(self, pk: int) -> int:
         return self.numbers[self.matched[pk].row]
 
@@ -54,8 +62,12 @@ def plan_import(
     numbering: Numbering,
     *,
     restore_deleted: bool = False,
+    known: Known | None = None,
 ) -> Plan:
-    known = Known.of(project) if project else Known([], {}, {}, {})
+    """A caller that gives `known` has made sure that the keys are not another tracker's."""
+    if known is None:
+        known = Known.of(project) if project else Known([], {}, {}, {})
+        refuse_another_trackers_keys(reports, known)
     matches = match(reports, known)
     plan = Plan(tracker, Lists(project) if project else None, fingerprints=known.fingerprints)
     new: list[Report] = []

@@ -12,8 +12,8 @@ from apps.defects.importing.planning import Plan
 from apps.defects.importing.staged_plan import FIELD_BITS, StagedPlan
 from apps.defects.importing.staging import Stage, column_of, execute, table_of
 from apps.defects.models import Change, Comment, Defect
+from apps.jobs.models import Job
 from apps.projects.models import Project
-from apps.projects.signals import announce
 
 _SET_BY_THE_IMPORT = ("id", "project", "number", "version", "created_at", "updated_at")
 _UNSTATED = [field for field in Defect._meta.fields if field.name not in (*COPIED, *_SET_BY_THE_IMPORT)]
@@ -33,19 +33,13 @@ class Writer(StagedPlan):
         super().__init__(plan)
         self.project, self.user, self.defects = project, user, table_of(Defect)
 
-    def write(self) -> StoredImport:
-        """Call inside `staged` and, within that, a transaction."""
+    def write(self) -> dict[str, list[int]]:
+        """Call inside `staged` and, within that, a transaction. Returns the ids added to the lists, by field."""
         if not take_turn(self.project):
             raise OvertakenError
         lists = Lists(self.project)
         self._catch_up(lists)
-        stored = StoredImport.objects.create(
-            project=self.project,
-            tracker=self.plan.tracker,
-            stored_at=self.moment,
-            changed_defects=bool(self.plan.new or self.plan.edits),
-            added=self._stage_names(lists),
-        )
+        added = self._stage_names(lists)
         self._add()
         self._change()
         self._link_duplicates()
@@ -53,10 +47,25 @@ class Writer(StagedPlan):
             self._replace_list(name)
         self._add_comments()
         self._remember_keyless_rows()
-        self._remember_what_was_said(stored)
-        if stored.changed_defects:
-            announce(Defect, self.project.pk)
-        return stored
+        self._remember_what_was_said()
+        return added
+
+    def keep_way_back(self, added: dict[str, list[int]], job: Job) -> None:
+        """Call after `write`, for an import that can be undone."""
+        stored = StoredImport.objects.create(
+            project=self.project,
+            job=job,
+            tracker=self.plan.tracker,
+            stored_at=self.moment,
+            changed_defects=self.plan.changes_defects,
+            added=added,
+        )
+        (before,) = self.replaced.columns
+        execute(
+            f"INSERT INTO {table_of(Replaced)} (stored_import_id, defect_id, {before}) "
+            f"SELECT %s, defect.id, staged.{before} FROM {self._by_number(self.replaced)}",
+            *(stored.pk, self.project.pk),
+        )
 
     def _stage_names(self, lists: Lists) -> dict[str, list[int]]:
         """Returns the ids of those that the project's lists lacked."""
@@ -193,23 +202,17 @@ class Writer(StagedPlan):
             *(self.now, self.project.pk),
         )
 
-    def _remember_what_was_said(self, stored: StoredImport) -> None:
+    def _remember_what_was_said(self) -> None:
         table, source, project = table_of(MergeBase), self._by_number(self.bases), self.project.pk
         execute(
             f"DELETE FROM {table} WHERE tracker = %s AND defect_id IN (SELECT defect.id FROM {source})",
-            *(stored.tracker, project),
+            *(self.plan.tracker, project),
         )
         key, marks = self.bases.columns
         execute(
             f"INSERT INTO {table} (project_id, tracker, defect_id, {key}, {marks}) "
             f"SELECT %s, %s, defect.id, staged.{key}, staged.{marks} FROM {source}",
-            *(project, stored.tracker, project),
-        )
-        (before,) = self.replaced.columns
-        execute(
-            f"INSERT INTO {table_of(Replaced)} (stored_import_id, defect_id, {before}) "
-            f"SELECT %s, defect.id, staged.{before} FROM {self._by_number(self.replaced)}",
-            *(stored.pk, project),
+            *(project, self.plan.tracker, project),
         )
 
     def _remember_keyless_rows(self) -> None:
