@@ -95,6 +95,10 @@ class ReleaseDateSerializer(ReadinessDatesSerializer):
     waits_for = serializers.ListField(
         child=serializers.CharField(), help_text="`intensity`, `blockers` or both."
     )
+    not_before = serializers.DateField(
+        allow_null=True,
+        help_text="Where there is no `expected_on`: more likely than not, it is no earlier than this.",
+    )
 
 
 class ReadinessSerializer(serializers.Serializer[Any]):

@@ -98,7 +98,10 @@ def _checked(gate: Gate, facts: Facts, threshold: float | None) -> tuple[GateRes
         status=status.value,
         value=first.value,
         threshold=threshold,
-        requirement=gate.limit.in_words(threshold) if gate.limit and threshold is not None else "",
+        requirement=gate.limit.in_words(threshold)
+        if gate.limit and threshold is not None
+        else first.requirement,
+        figure=first.figure,
         finding=words,
         url=first.url,
         doubt=doubt,

@@ -20,6 +20,7 @@ class GateResult(TypedDict):
     cause: NotRequired[str]  # alike for gates that one thing holds back
     subject: NotRequired[str]
     evidence_on: NotRequired[str | None]  # the day of its oldest evidence
+    figure: NotRequired[str]  # the value in words, where the gate's limit cannot format it
     waiver: NotRequired[str | None]
 
 
@@ -62,6 +63,7 @@ class Dates(TypedDict):
 
 class ReleaseDate(Dates):
     waits_for: list[str]  # `intensity`, `blockers` or both
+    not_before: NotRequired[str | None]  # where there is no expected day: it will probably be no earlier
 
 
 class OutlookSummary(TypedDict):

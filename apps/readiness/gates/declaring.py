@@ -30,6 +30,8 @@ class Finding:
     sources: Sequence[Source] = ()
     applies: bool = True
     cause: str = ""  # shared with the findings of other gates that the same thing holds back
+    figure: str = ""  # the value and its target in words, for a gate without a `Limit`
+    requirement: str = ""
 
 
 def judge(finding: Finding, day: date) -> tuple[Status, str | None]:

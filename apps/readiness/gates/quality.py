@@ -1,6 +1,7 @@
 """Gates on the quality score and on measures."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 
 from apps.core.formatting import percent
@@ -96,7 +97,8 @@ def _on_target(tracked: TrackedMeasure, facts: Facts, threshold: None) -> Findin
         return _lacking(found)
     words = f"It is {found.text}, and its target is {tracked.target_text}."
     source = Source(f"the measure “{tracked}”", doubt=found.reason)
-    return Finding(tracked.meets_target(found.value), words, found.url, found.value, [source])
+    finding = Finding(tracked.meets_target(found.value), words, found.url, found.value, [source])
+    return replace(finding, figure=found.text, requirement=tracked.target_text)
 
 
 def _untracked(facts: Facts, threshold: None) -> Finding:
