@@ -12,14 +12,21 @@ from django.utils.safestring import SafeString, mark_safe
 
 
 class Section(StrEnum):
-    """Where a link goes: the top bar, or a group in the project sidebar, in this order."""
+    """Where a link goes. A folding group of the sidebar is headed by its section's value."""
 
-    SITE = "site"
-    TOP = ""
-    WORK = "Log"
+    PERSONAL = "personal"  # at the top of the sidebar, on every page
+    TOP = "top"  # a project's main links
+    WORK = "Testing"
     RELIABILITY = "Reliability"
     IMPROVE = "Quality"
-    PROJECT = "Project"
+    SITE = "Organisation"
+    PROJECT = "settings"  # the project's settings, which have the sidebar to themselves
+    ACCOUNT = "account"  # the menu under the user's name
+    SHORTCUT = "shortcut"  # a button in the top bar, for all but viewers; outside a project it asks for one
+
+    @property
+    def is_in_project(self) -> bool:
+        return self not in (Section.PERSONAL, Section.SITE, Section.ACCOUNT)
 
 
 @dataclass(frozen=True)
@@ -28,7 +35,8 @@ class Link:
     label: str
     route: str
     order: int
-    managers_only: bool = False
+    managers_only: bool
+    icon: str
 
 
 @dataclass(frozen=True)
@@ -44,10 +52,19 @@ _PANELS: defaultdict[str, list[Panel]] = defaultdict(list)
 PanelContext = Callable[..., dict[str, Any] | None]
 
 
-def add_link(section: Section, label: str, route: str, order: int, *, managers_only: bool = False) -> None:
-    """Sidebar routes take the project's slug; top-bar routes take nothing."""
-    LINKS.append(Link(section, label, route, order, managers_only))
-    LINKS.sort(key=lambda link: (list(Section).index(link.section), link.order))
+def add_link(
+    section: Section,
+    label: str,
+    route: str,
+    order: int,
+    *,
+    managers_only: bool = False,
+    icon: str = "circle-dot",
+) -> None:
+    """A route in a project takes its slug, and others take nothing. Outside a project, `managers_only` means
+    administrators. Links in a folding group show no icon."""
+    LINKS.append(Link(section, label, route, order, managers_only, icon))
+    LINKS.sort(key=lambda link: link.order)
 
 
 def panel(slot: str, template: str, order: int = 50) -> Callable[[PanelContext], PanelContext]:

@@ -14,10 +14,11 @@ from apps.defects.models import Defect
 from apps.projects.models import Component, Phase, Project, Release, Scoped
 from apps.projects.signals import project_created
 
-add_link(Section.SITE, "My work", "defects:my_work", 20)
-add_link(Section.WORK, "Defects", "defects:list", 10)
+add_link(Section.PERSONAL, "My work", "defects:my_work", 20, icon="circle-user-round")
+add_link(Section.SHORTCUT, "New defect", "defects:add", 10, icon="plus")
+add_link(Section.TOP, "Defects", "defects:list", 11, icon="bug")
 add_link(Section.IMPROVE, "Defect metrics", "defects:metrics", 5)
-add_link(Section.PROJECT, "Defect categories", "defects:categories", 30)
+add_link(Section.PROJECT, "Defect categories", "defects:categories", 30, icon="shapes")
 
 
 @receiver(project_created)

@@ -12,9 +12,9 @@ from apps.projects.models import Membership, Project, Role, Scoped
 READING_METHODS = ("GET", "HEAD", "OPTIONS")
 
 
-def projects_with_role(user: User) -> QuerySet[Project]:
+def projects_with_role(user: User, at_least: Role = Role.VIEWER) -> QuerySet[Project]:
     own = Membership.objects.filter(project=OuterRef("pk"), user_id=user.pk).values("role")
-    projects: QuerySet[Any] = Project.objects.for_user(user)
+    projects: QuerySet[Any] = Project.objects.for_user(user, at_least)
     with_role: QuerySet[Project] = projects.annotate(
         role=Value(Role.MANAGER) if user.is_superuser else Subquery(own)
     )

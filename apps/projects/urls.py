@@ -31,6 +31,7 @@ in_project = [
 ]
 urlpatterns = [
     path("", views.HomeView.as_view(), name="home"),
+    path("projects/", views.ProjectsView.as_view(), name="list"),
     path("projects/new/", views.NewProjectView.as_view(), name="add"),
     path("projects/<slug:project>/", include(in_project)),
 ]

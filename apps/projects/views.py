@@ -4,11 +4,12 @@ from django.contrib import messages
 from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views import generic
 
 from apps.accounts.models import signed_in
+from apps.core.registry import LINKS, Section
 from apps.projects import forms, services, tables
 from apps.projects.access import projects_with_role
 from apps.projects.models import Component, Membership, Phase, Project, Release, ReleasePhase, Role
@@ -29,6 +30,25 @@ class HomeView(generic.TemplateView):
         return super().get_context_data(projects=projects_with_role(signed_in(self.request)), **kwargs)
 
 
+class ProjectsView(generic.View):
+    """The user's projects: a page, the switcher's menu, or the question of where a shortcut is to lead."""
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        user = signed_in(request)
+        projects = projects_with_role(user)
+        if "current" in request.GET:
+            return render(request, "projects/frame/projects.html", {"projects": projects})
+        shortcuts = {link.route: link for link in LINKS if link.section is Section.SHORTCUT}
+        if shortcut := shortcuts.get(request.GET.get("then", "")):
+            projects = projects_with_role(user, Role.MEMBER)
+            if len(projects) == 1:
+                return redirect(shortcut.route, projects[0].slug)
+        route = shortcut.route if shortcut else "projects:overview"
+        return render(
+            request, "projects/projects.html", {"projects": projects, "shortcut": shortcut, "route": route}
+        )
+
+
 class NewProjectView(generic.FormView[forms.NewProjectForm]):
     form_class = forms.NewProjectForm
     template_name = "core/form.html"
@@ -46,7 +66,7 @@ class SettingsView(ProjectEditView):
     model = Project
     form_class = forms.ProjectForm
     write_role = Role.MANAGER
-    title = "Project settings"
+    title = "General"
 
     def get_form_kwargs(self) -> dict[str, Any]:
         return super().get_form_kwargs() | {"instance": Project.objects.get(pk=self.project.pk)}

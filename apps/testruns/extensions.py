@@ -8,8 +8,8 @@ from apps.projects.models import Project, Release
 from apps.testruns import overview, queries
 from apps.testruns.suites import latest_results
 
-add_link(Section.WORK, "Test runs", "testruns:runs", 30)
-add_link(Section.WORK, "Failed tests", "testruns:cases", 31)
+add_link(Section.TOP, "Test runs", "testruns:runs", 12, icon="flask-conical")
+add_link(Section.WORK, "Failed tests", "testruns:cases", 10)
 
 _MAX_SHOWN = 20
 

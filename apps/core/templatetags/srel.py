@@ -2,19 +2,18 @@
 
 from datetime import date, datetime
 from functools import lru_cache
-from itertools import groupby
 from typing import Any
 
 from django import template
 from django.template.context import RequestContext
-from django.urls import reverse
+from django.template.loader import render_to_string
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 from lucide.templatetags.lucide import lucide
 
 from apps.core import formatting
 from apps.core.charts import Chart
-from apps.core.registry import LINKS, Section, render_panels
+from apps.core.registry import render_panels
 
 register = template.Library()
 
@@ -85,21 +84,8 @@ def panels(context: RequestContext, slot: str, **arguments: Any) -> SafeString:
     return render_panels(slot, context["request"], **arguments)
 
 
-@register.simple_tag(takes_context=True)
-def navigation(context: RequestContext, project: Any = None) -> list[tuple[str, list[dict[str, Any]]]]:
-    """The top bar's links or, given a project, its sidebar's, by section."""
-    links: list[dict[str, Any]] = [
-        {
-            "section": link.section,
-            "label": link.label,
-            "url": reverse(link.route, args=[project.slug] if project else []),
-        }
-        for link in LINKS
-        if (link.section is Section.SITE) == (project is None)
-        and (not link.managers_only or project.can_manage)
-    ]
-    path = context["request"].path
-    here = [link for link in links if path.startswith(link["url"]) and (link["url"] != "/" or path == "/")]
-    if here:
-        max(here, key=lambda link: len(link["url"]))["current"] = True
-    return [(section, list(group)) for section, group in groupby(links, key=lambda link: link["section"])]
+@register.simple_tag
+@lru_cache(maxsize=32)
+def include_once(template_name: str) -> SafeString:
+    """For a template that needs no context: it is rendered once, and remembered."""
+    return render_to_string(template_name)
