@@ -11,6 +11,7 @@ from apps.defects.defaults import add_defaults
 from apps.defects.filters import list_url
 from apps.defects.metrics.summary import summarise
 from apps.defects.models import Defect
+from apps.projects.caching import cached
 from apps.projects.models import Component, Phase, Project, Release, Scoped
 from apps.projects.signals import project_created
 
@@ -35,12 +36,14 @@ def record_removal(instance: Scoped, origin: object, **kwargs: Any) -> None:
 
 
 @panel("project", "defects/panel.html", order=30)
-@panel("release", "defects/panel.html", order=30)
+@panel("release-defects", "defects/panel.html", order=30)
 def defect_summary(request: HttpRequest, project: Project, release: Release | None = None) -> dict[str, Any]:
     defects = Defect.objects.in_project(project).counted()
     within = {"release": release.pk} if release else {}
     return {
-        "summary": summarise(defects.filter(**within)),
+        "summary": cached(
+            project, ("defect-summary", release and release.pk), lambda: summarise(defects.filter(**within))
+        ),
         "all_url": list_url(project, within),
         "open_url": list_url(project, within, state="open"),
     }

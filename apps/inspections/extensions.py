@@ -11,7 +11,7 @@ from apps.projects.models import Project, Release
 add_link(Section.WORK, "Inspections", "inspections:inspections", 20)
 
 
-@panel("release", "inspections/release_panel.html", order=40)
+@panel("release-tests", "inspections/release_panel.html", order=40)
 def release_inspections(request: HttpRequest, project: Project, release: Release) -> dict[str, Any]:
     return {"summary": summarise(release.inspections.all())}
 

@@ -18,7 +18,7 @@ def project_datasets(request: HttpRequest, project: Project) -> dict[str, Any]:
     return {"summaries": summarise(project.datasets.all())}
 
 
-@panel("release", "reliability/panel.html", order=20)
+@panel("release-reliability", "reliability/panel.html", order=20)
 def release_datasets(request: HttpRequest, project: Project, release: Release) -> dict[str, Any]:
     return {"summaries": summarise(release.datasets.all())}
 

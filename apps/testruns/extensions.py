@@ -14,7 +14,7 @@ add_link(Section.WORK, "Failed tests", "testruns:cases", 10)
 _MAX_SHOWN = 20
 
 
-@panel("release", "testruns/release_panel.html", order=35)
+@panel("release-tests", "testruns/release_panel.html", order=35)
 def release_testing(request: HttpRequest, project: Project, release: Release) -> dict[str, Any]:
     return {
         "sentences": overview.sentences(release.test_runs.all()),
