@@ -59,7 +59,7 @@ def change_defects(
     Change.objects.bulk_create(changes, batch_size=1000)
     if changes:
         announce(Defect, project.pk)
-        defects_saved.send(Defect, defects=changed, changes=changes, user=user, created=False)
+        defects_saved.send(Defect, defects=changed, changes=changes, user=user, via=via, created=False)
     return len(changed)
 
 

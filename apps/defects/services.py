@@ -54,7 +54,7 @@ def create_defect(defect: Defect, user: User | None, *, keep_unknown_dates: bool
     defect.number = reserve_numbers(defect.project, 1)[0]
     _save(defect)
     announce(Defect, defect.project_id)
-    defects_saved.send(Defect, defects=[defect], changes=[], user=user, created=True)
+    defects_saved.send(Defect, defects=[defect], changes=[], user=user, via="", created=True)
     return defect
 
 
@@ -75,7 +75,7 @@ def change_defect(
         _save(after)
         Change.objects.bulk_create(changes)
         announce(Defect, after.project_id)
-        defects_saved.send(Defect, defects=[after], changes=changes, user=user, created=False)
+        defects_saved.send(Defect, defects=[after], changes=changes, user=user, via="", created=False)
         return after
     return before
 

@@ -4,5 +4,6 @@ from django.dispatch import Signal
 #   defects: as they are now, all of one project
 #   changes: the stored `Change` rows of them all; empty for a new defect
 #   user: who did it, or None
+#   via: as in the history, such as "bulk edit"; empty for a change to one defect by hand
 #   created: whether the defects are new
 defects_saved = Signal()

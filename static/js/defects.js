@@ -50,6 +50,7 @@
 
     fileInput.addEventListener("change", () => setFiles([...files, ...fileInput.files]));
     document.addEventListener("paste", (event) => {
+      if (event.defaultPrevented) return;
       const { files: pasted, types } = event.clipboardData;
       // Cells copied from a spreadsheet come as a picture too, but in a text field the text is meant.
       if (!pasted.length || (types.includes("text/plain") && event.target.matches?.("textarea, input:not([type=file])"))) return;

@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Self
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, URLValidator
 from django.db import models
+from django.db.models.functions import Lower
 from django.urls import reverse
 from django.utils import timezone
 
@@ -159,6 +160,14 @@ class Defect(Scoped):
         blank=True,
         help_text="The tracker's own word, from which an import took the severity.",
     )
+    regression = models.BooleanField(
+        default=False, db_default=False, editable=False, help_text="It came back after it had been fixed."
+    )
+    failed_again_at = models.DateTimeField(
+        null=True,
+        editable=False,
+        help_text="Its latest failure since it was closed, until somebody reopens it or keeps it closed.",
+    )
     version = models.PositiveIntegerField(default=1, editable=False, help_text="Rises with every change.")
     created_at = models.DateTimeField(default=timezone.now, editable=False)
     updated_at = models.DateTimeField(default=timezone.now, editable=False)
@@ -186,6 +195,9 @@ class Defect(Scoped):
                     "fix_hours",
                 ],
                 name="defect_by_date_found",
+            ),
+            models.Index(
+                models.F("project"), Lower("title"), models.F("number").desc(), name="defect_by_title"
             ),
             WordIndex(fields=["title", "description", "external_key"], name="defect_words"),
         ]

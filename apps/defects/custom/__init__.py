@@ -1,0 +1,1 @@
+"""The fields that a project adds to its defects."""

@@ -1,0 +1,1 @@
+"""Deleted defects, kept so that they can be restored whole."""
