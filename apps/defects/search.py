@@ -39,9 +39,7 @@ def similar_defects(project: Project, title: str) -> list[Defect]:
         return []
     needed = max(min(2, len(stems)), (len(stems) + 1) // 2)
     defects = Defect.objects.in_project(project).exclude(resolution=Defect.Resolution.DUPLICATE)
-    if connection.vendor == "postgresql":  # where the index of words saves reading most titles
-        groups = combinations(map(has_word, stems), min(2, needed))
-        defects = defects.filter(reduce(or_, (Q(*group) for group in groups)))
+    defects = defects.filter(_with_some_of(stems, needed))
     shared = reduce(add, (Case(When(_in_title(stem), then=1), default=0) for stem in stems))
     candidates = defects.alias(shared=shared).filter(shared__gte=needed).order_by("-shared", "-number")
     scored = []
@@ -52,12 +50,19 @@ def similar_defects(project: Project, title: str) -> list[Defect]:
     return [defect for *_, defect in sorted(scored, reverse=True)[:HINTS]]
 
 
+def _with_some_of(stems: list[str], needed: int) -> Q:
+    """Lets the index of words save reading most titles."""
+    if connection.vendor == "postgresql":
+        return reduce(or_, (Q(*pair) for pair in combinations(map(has_word, stems), min(2, needed))))
+    # SQLite looks each condition up by itself. Whatever has enough of the stems has one of these.
+    return reduce(or_, map(has_word, stems[: len(stems) - needed + 1]))
+
+
 def _stems(title: str) -> list[str]:
     """Cutting words short is a crude stemmer, but one that needs no knowledge of the language."""
     words = (word for word in words_in(title.lower()) if len(word) > 2 and not _COMMON.fullmatch(word))
-    return list(
-        dict.fromkeys((word.removesuffix("s") if len(word) > 3 else word)[:STEM_LETTERS] for word in words)
-    )
+    stems = ((word.removesuffix("s") if len(word) > 3 else word)[:STEM_LETTERS] for word in words)
+    return list(dict.fromkeys(filter(words_in, stems)))
 
 
 def _in_title(stem: str) -> Q:

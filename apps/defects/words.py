@@ -1,65 +1,91 @@
 """Matching words by their beginnings, in the same way on both databases.
 
-PostgreSQL keeps each defect's words in an indexed column that the model does not know of. The column is stored,
-because a plan that worked the words out row by row would take seconds. SQLite scans the text.
+The two databases' own parsers disagree about marks, letter case and punctuation, so neither is used. What a word
+is stands here, as `index_terms`; `word_index` keeps the terms of every defect and comment.
 """
 
 import re
+import unicodedata
+from functools import cache
+from itertools import groupby
 from typing import Any
 
-from django.db import connection
-from django.db.backends.ddl_references import Statement, Table
-from django.db.models import BooleanField, F, Func, Index, Q, Value
+from django.db.backends.ddl_references import Statement
+from django.db.models import BooleanField, F, Func, Index, Q
 
-_WORD = re.compile(r"[^\W_]+")
-_WITHOUT_SPACES = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u9fff]")  # Thai to Chinese
 SEARCHED = ("title", "description", "external_key")
+MAX_TERM_LENGTH = 100
+ACCENTS = "\u0300-\u036f"  # of the Latin, Greek and Cyrillic scripts, once decomposed
+WITHOUT_SPACES = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u9fff"  # Thai to Chinese
+# Small letters that share their capital with another, as the final sigma does.
+VARIANTS = dict(zip("ςıſµϐϑϕϖϵϰϱ", "σisμβθφπεκρ", strict=True))
+
+_ACCENT = re.compile(f"[{ACCENTS}]+")
+_VARIANT = re.compile(f"[{''.join(VARIANTS)}]")
+_UNSPACED = re.compile(f"[{WITHOUT_SPACES}]")
+_TERM = re.compile(r"[^\W_]+")
+_ASCII_SEPARATORS = {code: " " for code in range(128) if not chr(code).isalnum()}
 
 
 class WordIndex(Index):
-    def create_sql(self, model: Any, schema_editor: Any, using: str = "", **kwargs: Any) -> Statement:
-        if schema_editor.connection.vendor != "postgresql":
-            return Statement("-- %(name)s is for PostgreSQL alone", name=self.name)
-        # Without punctuation the parser sees plain words, and no host names, paths or signed numbers.
-        text = " || ' ' || ".join(map(schema_editor.quote_name, self.fields))
-        words = f"strip(to_tsvector('simple', regexp_replace({text}, '[^[:alnum:] ]+', ' ', 'g')))"
-        return Statement(
-            "ALTER TABLE %(table)s ADD COLUMN words tsvector GENERATED ALWAYS AS (%(words)s) STORED; "
-            "CREATE INDEX %(name)s ON %(table)s USING gin (words)",
-            table=Table(model._meta.db_table, schema_editor.quote_name),
-            name=schema_editor.quote_name(self.name),
-            words=words,
-        )
+    """Named by the first migration. `word_index` builds the index itself, once all migrations have run."""
 
-    def remove_sql(self, model: Any, schema_editor: Any, **kwargs: Any) -> Any:
-        if schema_editor.connection.vendor != "postgresql":
-            return self.create_sql(model, schema_editor)
-        return f"ALTER TABLE {schema_editor.quote_name(model._meta.db_table)} DROP COLUMN words"
+    def create_sql(self, *args: Any, **kwargs: Any) -> Any:
+        return Statement("-- %(name)s is built after migrating", name=self.name)
+
+    remove_sql = create_sql
 
 
-class _WordsMatch(Func):
-    output_field = BooleanField()
+def index_terms(text: str) -> list[str]:
+    """Runs of letters and digits, small and without accents. Where a script has no spaces, each letter is one."""
+    if text.isascii():
+        terms = text.lower().translate(_ASCII_SEPARATORS).split()
+    else:
+        plain = _ACCENT.sub("", unicodedata.normalize("NFD", text)).lower()
+        plain = _VARIANT.sub(lambda letter: VARIANTS[letter[0]], plain)
+        terms = _TERM.findall(_UNSPACED.sub(r" \g<0> ", plain))
+    return list(dict.fromkeys([term[:MAX_TERM_LENGTH] for term in terms]))
 
-    def as_sql(self, compiler: Any, connection: Any, *args: Any, **kwargs: Any) -> tuple[str, Any]:
-        key, query = self.get_source_expressions()
-        table = compiler.quote_name_unless_alias(key.alias)
-        return f"{table}.words @@ to_tsquery('simple', %s)", (query.value,)
+
+@cache
+def letters_and_digits() -> str:
+    """What terms are made of, as the inside of a character class for PostgreSQL."""
+    runs = (list(run) for is_letter, run in groupby(map(chr, range(0x40000)), str.isalnum) if is_letter)
+    return "".join(f"{run[0]}-{run[-1]}" for run in runs)
 
 
 def words_in(text: str) -> list[str]:
-    return _WORD.findall(text)
+    """As a reader sees them: a vowel sign belongs to its word."""
+    runs = groupby(text, lambda letter: letter.isalnum() or unicodedata.category(letter).startswith("M"))
+    return [word for is_word, run in runs if is_word and index_terms(word := "".join(run))]
 
 
-def has_word(beginning: str) -> Q:
-    """For one of `words_in`. In scripts that put no space between words, it may stand anywhere."""
-    anywhere = Q(*((f"{field}__icontains", beginning) for field in SEARCHED), _connector=Q.OR)
-    if _WITHOUT_SPACES.search(beginning):
-        return anywhere
-    if connection.vendor == "postgresql":
-        return Q(_WordsMatch(F("id"), Value(f"'{beginning}':*")))
-    at_a_start = Q()
-    for field in SEARCHED:
-        pattern = Q((f"{field}__iregex", rf"(?<![^\W_]){beginning}"))
-        # LIKE is the faster test, but on SQLite it knows the letter case of ASCII alone.
-        at_a_start |= Q((f"{field}__icontains", beginning)) & pattern if beginning.isascii() else pattern
-    return at_a_start
+def has_word(beginning: str, fields: tuple[str, ...] = SEARCHED) -> Q:
+    """For one of `words_in`, on defects or, given their field, comments. In scripts that put no space between
+    words, it may stand anywhere."""
+    terms = index_terms(beginning)
+    if _UNSPACED.search(beginning):
+        terms = [term for term in terms if _UNSPACED.match(term)] or terms
+    elif all(map(str.isalnum, _ACCENT.sub("", unicodedata.normalize("NFD", beginning)))):
+        return Q(_HasTerms(terms))
+    # The index has this word in pieces, so the text must show that they stand together.
+    return Q(_HasTerms(terms)) & Q(*((f"{field}__iregex", beginning) for field in fields), _connector=Q.OR)
+
+
+class _HasTerms(Func):
+    output_field = BooleanField()
+
+    def __init__(self, beginnings: list[str]) -> None:
+        super().__init__(F("id"))
+        self.beginnings = beginnings
+
+    def as_postgresql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
+        (key,) = self.get_source_expressions()
+        query = " & ".join(f"'{term}':*" for term in self.beginnings)
+        return f"{compiler.quote_name_unless_alias(key.alias)}.words @@ %s::tsquery", (query,)
+
+    def as_sqlite(self, compiler: Any, connection: Any, **extra_context: Any) -> tuple[str, Any]:
+        (key,) = self.get_source_expressions()
+        index = f"{key.target.model._meta.db_table}_words"
+        query = " AND ".join(f'"{term}"*' for term in self.beginnings)
+        return f"{compiler.compile(key)[0]} IN (SELECT rowid FROM {index} WHERE {index} MATCH %s)", (query,)

@@ -1,8 +1,11 @@
 import pytest
+from django.core.management.sql import emit_post_migrate_signal
+from django.db import connection
 
 from apps.defects import tables
 from apps.defects.search import search, similar_defects
 from apps.defects.services import change_defect
+from apps.defects.words import index_terms
 from tests.defects.factories import make_defect
 from tests.defects.pages import words_of
 
@@ -29,6 +32,84 @@ def test_keys_and_numbers_are_found(found):
 
 def test_other_scripts_are_found_in_any_case(found):
     assert found("ошибка") == found("失敗") == [3]
+
+
+TITLES = [
+    "हिन्दी में त्रुटि",
+    "हम नया दाम",  # has each letter of हिन्दी at the start of a word
+    "ΟΔΟΣ Αθηνάς",
+    "Η οδός λείπει",
+    "Café menu in İstanbul",
+    "Cafe\u0301 with a combining accent",
+    "支払いAPIが失敗する",
+    "敗者と損失",  # has both letters of 失敗, apart
+    "java.lang.NullPointerException in foo_bar() at 0x1e5f",
+    "결제 오류가 발생",
+    "การชำระเงินล้มเหลว",
+    f"🔥fire №5 {'z' * 400}",
+]
+
+
+def test_both_databases_find_the_same_in_every_script(project):
+    for title in TITLES:
+        make_defect(project, title, description="y" * 3000)
+    expected = {
+        "हिन्दी": [1],
+        "त्रुट": [1],
+        "οδος": [3, 4],
+        "ΟΔΌΣ": [3, 4],
+        "αθηνασ": [3],
+        "café": [5, 6],
+        "CAFE": [5, 6],
+        "cafe\u0301": [5, 6],
+        "istanbul": [5],
+        "失敗": [7],
+        "敗": [7, 8],
+        "api": [7],
+        "いapiが": [7],
+        "NullPointerException": [9],
+        "nullpointer": [9],
+        "lang.NullPointerException": [9],
+        "foo_bar": [9],
+        "bar": [9],
+        "foo_baz": [],
+        "0x1e5": [9],
+        "오류": [10],
+        "ล้มเหลว": [11],
+        "fire": [12],
+        "z" * 150: [12],
+        "\u0301": [6],
+        "NOT OR NEAR": [],
+    }
+    found = {
+        text: sorted(defect.number for defect in search(project.defects.all(), text)) for text in expected
+    }
+    assert found == expected
+
+
+@pytest.mark.services
+def test_postgresql_makes_the_terms_that_python_does(project):
+    letters = [chr(code) for code in range(1, 0x2000)]
+    texts = [*TITLES, " ".join(f"a{letter}b" for letter in letters), "".join(letters[:127])]
+    for text in texts:
+        with connection.cursor() as cursor:
+            cursor.execute(
+                "SELECT tsvector_to_array(words) FROM defects_defect WHERE id = %s",
+                [make_defect(project, "", description=text).pk],
+            )
+            assert set(cursor.fetchone()[0]) == set(index_terms(text))
+
+
+def test_an_index_that_a_migration_broke_is_built_again(project, found):
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            cursor.execute("DROP TRIGGER defects_defect_words_insert")
+        else:
+            cursor.execute("ALTER TABLE defects_defect DROP COLUMN words")
+    make_defect(project, "Payment is late")
+    emit_post_migrate_signal(0, False, "default")
+    make_defect(project, "Payment is early")
+    assert found("payment") == [1, 4, 5]
 
 
 def test_punctuation_is_no_query_syntax(found):
