@@ -105,6 +105,7 @@ def test_an_index_that_a_migration_broke_is_built_again(project, found):
         if connection.vendor == "sqlite":
             cursor.execute("DROP TRIGGER defects_defect_words_insert")
         else:
+            connection.check_constraints()
             cursor.execute("ALTER TABLE defects_defect DROP COLUMN words")
     make_defect(project, "Payment is late")
     emit_post_migrate_signal(0, False, "default")
