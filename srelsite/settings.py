@@ -112,6 +112,7 @@ DATABASES: dict[str, dict[str, Any]] = {
 }
 DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    DATABASES["default"]["ENGINE"] = "srelsite.sqlite"
     DATABASES["default"]["OPTIONS"] = {
         # A deferred transaction that turns into a write fails at once where an immediate one waits.
         "transaction_mode": "IMMEDIATE",
@@ -210,6 +211,7 @@ PRIVATE_HOSTS: list[str] = env.list("SREL_PRIVATE_HOSTS", default=[])
 
 BROKER_URL: str = env.str("SREL_BROKER_URL", "")
 JOB_LOST_AFTER_SECONDS: float = env.float("SREL_JOB_LOST_AFTER", 30.0)
+JOB_TIME_FACTOR: float = env.float("SREL_JOB_TIME_FACTOR", 1.0)
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

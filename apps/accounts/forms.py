@@ -3,10 +3,12 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth.forms import PasswordResetForm
+from django.template.loader import render_to_string
 
 from apps.accounts.models import ApiToken, User
 from apps.accounts.services import projects_of
 from apps.core.forms import time_zone_select
+from apps.core.mail import send_after_commit
 
 
 class ProfileForm(forms.ModelForm[User]):
@@ -49,3 +51,8 @@ class ResetForm(PasswordResetForm):
     def get_users(self, email: str) -> Iterable[User]:
         """Django leaves out those without a password, who here are the newly invited."""
         return User.objects.filter(email__iexact=email, is_active=True)
+
+    def send_mail(  # type: ignore[override]
+        self, subject: str, template: str, context: dict[str, Any], sender: str | None, to: str, **kwargs: Any
+    ) -> None:
+        send_after_commit([to], render_to_string(subject), template, context)

@@ -62,7 +62,7 @@ class PasswordResetView(SuccessMessageMixin[Any], auth_views.PasswordResetView):
         """The Host header is the sender's to choose, and only its name is checked, so its port is not used."""
         name, _ = split_domain_port(self.request.get_host())
         own = f"{self.request.scheme}://{name}:{self.request.META['SERVER_PORT']}"
-        self.extra_email_context = {"base_url": settings.BASE_URL or own}
+        self.extra_email_context = {"site_url": settings.BASE_URL or own}
         return super().form_valid(form)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

@@ -20,7 +20,8 @@ from srelsite import __version__
 from srelsite.archive import FORMAT, MANIFEST, UPLOADS, table_entry
 from srelsite.archive.schema import models_after, stored_fields
 
-_LEFT_EMPTY = {"django_session"}  # whoever reads a backup must not be able to take over a sign-in
+# Whoever reads a backup must not be able to take over a sign-in, or use a password link in an unsent mail.
+_LEFT_EMPTY = {"django_session", "core_outgoingmail"}
 _TRIES = 3
 
 

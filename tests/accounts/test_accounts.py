@@ -8,6 +8,7 @@ from django.test import Client
 
 from apps.accounts.models import ApiToken, User
 from apps.accounts.services import create_token
+from apps.jobs.mailing import send_due_mail
 from tests.conftest import PASSWORD
 
 NEW_PASSWORD = {"new_password1": "a long new phrase", "new_password2": "a long new phrase"}
@@ -58,6 +59,7 @@ def test_a_password_is_reset_by_mail_where_there_is_a_server(cast, client, setti
     assert b"sends no mail" in client.get("/accounts/reset/").content
     settings.MAIL_ENABLED = True
     client.post("/accounts/reset/", {"email": "member@example.com"})
+    send_due_mail()
     assert use_link(re.search(r"http\S+", mail.outbox[0].body)[0])
 
 
@@ -112,11 +114,12 @@ def test_a_put_reactivates_nobody_and_reactivating_revives_no_token_or_session(c
 
 
 def test_an_invited_user_gets_a_link_by_mail_and_it_ends_the_one_before(cast, api, client, settings):
-    settings.BASE_URL = ""
+    settings.BASE_URL, settings.MAIL_ENABLED = "", True
     administrator = api(cast.administrator)
     made = administrator.post("/api/v1/users/", {"username": "new", "email": "new@example.com"}).json()
     first = administrator.post(f"/api/v1/users/{made['id']}/password-link/").json()["link"]
     client.post("/accounts/reset/", {"email": "NEW@example.com"}, headers={"Host": "testserver:6666"})
+    send_due_mail()
     second = re.search(r"http\S+", mail.outbox[0].body)[0]
     assert second.startswith("http://testserver:80/")
     assert (use_link(first), use_link(second)) == (False, True)
