@@ -14,6 +14,7 @@ from apps.readiness.gates import GATES
 from apps.readiness.models import SignOff
 from apps.readiness.report import report_on
 from apps.readiness.results import GateResult, Report
+from apps.readiness.signals import release_signed_off
 
 _AGE = re.compile(r", [\d,]+ days ago")
 
@@ -50,6 +51,7 @@ def sign_off(
         evidence=report,
     )
     save_row(signed)
+    release_signed_off.send(SignOff, sign_off=signed)
     return signed
 
 

@@ -8,8 +8,9 @@ from django.db.models import Exists, OuterRef
 from django.urls import reverse
 from django.utils import timezone
 
-from apps.core.mail import send_after_commit
 from apps.defects.models import Defect
+from apps.inbox.models import Kind
+from apps.inbox.services import Mail, notify
 from apps.jobs.models import Job
 from apps.jobs.running import JobRun
 from apps.jobs.services import enqueue
@@ -23,6 +24,7 @@ from apps.readiness.models import Spell, Verdict
 from apps.readiness.outlooks import OUTLOOK, is_outlook_coming, request_outlook, wanted_outlooks
 from apps.readiness.report import report_on
 from apps.readiness.results import Report
+from apps.readiness.signals import verdict_changed
 from apps.reliability.live.refreshes import REFRESH
 
 CHECK = "readiness-check"  # the job's kind and subject
@@ -101,17 +103,23 @@ def _record(release: Release, report: Report) -> None:
     )
     if current:
         _tell_managers(release, current, report)
+        verdict_changed.send(Release, release=release, previous=current.verdict, report=report)
 
 
 def _tell_managers(release: Release, before: Spell, report: Report) -> None:
     project = release.project
-    managers = project.memberships.filter(role=Role.MANAGER, user__is_active=True)
+    managers = project.memberships.filter(role=Role.MANAGER).select_related("user")
     page = reverse("readiness:release", args=[project.slug, release.pk])
-    send_after_commit(
-        managers.values_list("user__email", flat=True),
-        f"{project}, release {release}: {Verdict(report['verdict']).label.lower()}",
-        "readiness/verdict_mail.txt",
-        {"report": report, "before": before, "blocking": blockers_of(report["gates"]), "page": page},
+    verdict = Verdict(report["verdict"]).label.lower()
+    context = {"report": report, "before": before, "blocking": blockers_of(report["gates"]), "page": page}
+    notify(
+        [manager.user for manager in managers],
+        project,
+        Kind.VERDICT,
+        f"Release {release}: {verdict}",
+        page,
+        excerpt=report["headline"],
+        mail=Mail(f"{project}, release {release}: {verdict}", "readiness/verdict_mail.txt", context),
     )
 
 
