@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Literal
 
+from apps.core import axes
 from apps.core.formatting import significant
 
 Value = float | str | date | None
@@ -44,8 +45,8 @@ _STYLES: dict[str, dict[str, Any]] = {
     "line": {"mode": "lines"},
     "dashed": {"mode": "lines", "line": {"dash": "dash"}},
     "steps": {"mode": "lines", "line": {"shape": "hv"}},
-    "points": {"mode": "markers"},
-    "line-points": {"mode": "lines+markers"},
+    "points": {"mode": "markers", "cliponaxis": False},
+    "line-points": {"mode": "lines+markers", "cliponaxis": False},
     "bars": {"type": "bar"},
 }
 
@@ -62,17 +63,54 @@ class Chart:
     log_y: bool = False
     plotly: dict[str, Any] = field(default_factory=dict)  # further layout options; escape users' text
 
+    @property
+    def is_empty(self) -> bool:
+        return not any(_known(series.y) for series in self.series)
+
     def figure(self) -> dict[str, Any]:
-        x_axis: dict[str, Any] = {"title": {"text": plain(self.x_title)}}
-        if any(isinstance(x, str) for series in self.series for x in series.x[:1]):
-            x_axis["type"] = "category"  # or Plotly reads release "1.10" as a number
-        y_axis = {"title": {"text": plain(self.y_title)}}
-        y_scale = {"type": "log", "minorloglabels": "complete"} if self.log_y else {"rangemode": "tozero"}
+        traces = [trace for series in self.series for trace in series.traces()]
+        x_axis = {"title": {"text": plain(self.x_title)}} | self._x_axis()
+        y_axis = {"title": {"text": plain(self.y_title)}} | self._y_axis()
         layout = self.plotly | {
             "xaxis": x_axis | self.plotly.get("xaxis", {}),
-            "yaxis": y_axis | y_scale | self.plotly.get("yaxis", {}),
+            "yaxis": y_axis | self.plotly.get("yaxis", {}),
         }
-        return {"data": [trace for series in self.series for trace in series.traces()], "layout": layout}
+        bars = [trace for trace in traces if trace.get("type") == "bar"]
+        if "range" in x_axis and len({x for trace in bars for x in trace["x"]}) == 1:
+            _size_lone_bars(bars, x_axis, side_by_side=layout.get("barmode", "group") == "group")
+        return {"data": traces, "layout": layout}
+
+    def _x_axis(self) -> axes.Axis:
+        values = [x for series in self.series for x in _known(series.x)]
+        chosen = self.plotly.get("xaxis", {})
+        if not values or "range" in chosen:
+            return {}
+        if any(isinstance(x, str) for x in values):
+            return {"type": "category"}  # or Plotly reads release "1.10" as a number
+        bars = [x for series in self.series if series.style == "bars" for x in _known(series.x)]
+        shapes = [shape for shape in self.plotly.get("shapes", ()) if shape.get("xref") != "paper"]
+        marked = [shape[end] for shape in shapes for end in ("x0", "x1")]
+        if isinstance(values[0], date):
+            return axes.date_axis([*values, *map(date.fromisoformat, marked)], bars)
+        from_zero = chosen.get("rangemode") == "tozero"
+        return axes.number_axis([*values, *marked, *[0] * from_zero], bars)
+
+    def _y_axis(self) -> axes.Axis:
+        own = [series for series in self.series if "yaxis" not in series.plotly]
+        values = [y for series in own for y in _known(series.y)]
+        bounds = [y for series in own for edge in (series.low, series.high) for y in _known(edge)]
+        if not values or any(isinstance(y, str | date) for y in values):
+            return {}
+        if self.log_y:
+            return axes.log_axis(values, bounds)
+        bars = [_known(series.y) for series in own if series.style == "bars"]
+        # A fitted curve over bars that count does not make the axis any less a count.
+        counts = [y for heights in bars for y in heights]
+        is_count = axes.are_whole(counts if any(counts) else values)
+        if self.plotly.get("barmode") == "stack":
+            values += [sum(column) for column in zip(*bars, strict=False)]
+        chosen = self.plotly.get("yaxis", {}).get("range", ())
+        return axes.value_axis([*values, *bounds, *chosen], is_count=is_count)
 
     def tables(self) -> list[dict[str, Any]]:
         """Series over the same x values share a table."""
@@ -98,6 +136,20 @@ class Chart:
 def plain(text: str) -> str:
     """Plotly reads labels as a subset of HTML, and users' text must stay text."""
     return html.escape(text, quote=False)
+
+
+def _known(values: Sequence[Value] | None) -> list[Any]:
+    present = () if values is None else (value for value in values if value is not None)
+    return [value for value in present if isinstance(value, str | date) or math.isfinite(value)]
+
+
+def _size_lone_bars(bars: list[dict[str, Any]], x_axis: axes.Axis, *, side_by_side: bool) -> None:
+    """Plotly takes a bar's width from the distance to the next one."""
+    is_dated = x_axis.get("type") == "date"
+    whole = 0.6 * (axes.DAY_MS if is_dated else min(1, (x_axis["range"][1] - x_axis["range"][0]) / 2))
+    width = whole / len(bars) if side_by_side else whole
+    for place, trace in enumerate(bars):
+        trace |= {"width": width, "offset": place * width * side_by_side - whole / 2}
 
 
 def _plot(values: Sequence[Value]) -> list[Any]:

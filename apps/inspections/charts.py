@@ -42,8 +42,7 @@ def control_chart(history: History, measure: str) -> Chart | None:
         marked = _pointing_at(rows, marker={"symbol": "x", "size": 12})
         series.append(Series("Outside the limits", numbers, outside, "points", "bad", **marked))
     y_title = history.unit_of(measure).capitalize()
-    whole_numbers = {"xaxis": {"dtick": 1}} if len(points) < 10 else {}
-    return Chart(MEASURES[measure], "Inspection, in order of date", y_title, series, plotly=whole_numbers)
+    return Chart(MEASURES[measure], "Inspection, in order of date", y_title, series)
 
 
 def effort_chart(history: History) -> Chart | None:

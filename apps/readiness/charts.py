@@ -31,14 +31,16 @@ def trend_chart(trend: Trend) -> Chart:
         f"{name}, {day_in_words(first)} to {day_in_words(last)}"
         for first, last, name in breaks[-_BREAKS_NAMED:]
     )
-    caption = f"{trend['scope']}. Lower is better{'; the band is the 90 % range' if ahead else ''}."
+    caption = f"{trend['scope']}. Lower is better, on a logarithmic scale{'; the band is the 90 % range' if ahead else ''}."
+    if "observed" in trend and not all(trend["observed"]["y"]):
+        caption += " A stretch without a failure has no point."
     return Chart(
         "Failure intensity against the objective",
         "Date" if isinstance(span[0], date) else f"Testing ({trend['unit']})",
         trend.get("rate_name", "Times the objective"),
         series,
         caption + (f" Shaded: {named}." if breaks else ""),
-        log_y="objective" not in trend,
+        log_y=True,
         plotly={"shapes": [_shade(*entry) for entry in breaks]},
     )
 
