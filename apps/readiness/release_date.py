@@ -39,20 +39,29 @@ def release_date(
     if facts.release.ended_on or not by_blockers:
         is_dated = by_intensity and intensity_dates and not intensity_dates["reached"]
         found = (
-            ReleaseDate(**intensity_dates, waits_for=["intensity"]) if is_dated and intensity_dates else None
+            ReleaseDate(**intensity_dates, waits_for=["intensity"], not_before=None)
+            if is_dated and intensity_dates
+            else None
         )
         return found, wording.when(forecast, gates)
 
     days, sentences = _days_to_clear(facts, thresholds)
     opening = ["The failure intensity does not hold it back."] if forecast and not by_intensity else []
+    slower = None
     if by_intensity:
         is_dated = forecast is not None and forecast.expected_on is not None and not forecast.is_reached
-        days = later_of(days, forecaster.days()[0]) if days is not None and is_dated else None
+        if days is not None and is_dated:
+            testing = forecaster.days()[0]
+            days, slower = later_of(days, testing), _day(facts.day, max(points(days)[1], points(testing)[1]))
+        else:
+            days = None
         sentences += wording.on_the_intensity(forecast)
     found = _dated(days, facts, ["intensity", "blockers"] if by_intensity else ["blockers"])
-    if found["expected_on"] and held.keys() - {*wording.DATED_GATES, *_OPEN_GATES}:
+    # Each may be likelier than not to come within the horizon, and yet not both. The slower is then a floor.
+    found["not_before"] = slower.isoformat() if slower and not found["expected_on"] else None
+    if (found["expected_on"] or slower) and held.keys() - {*wording.DATED_GATES, *_OPEN_GATES}:
         sentences.append("The other points below have no date, and must be cleared too.")
-    return found, [*opening, *_in_words(found), *sentences]
+    return found, [*opening, *_in_words(found, days), *sentences]
 
 
 def later_of(first: Floats, second: Floats) -> Floats:
@@ -116,17 +125,22 @@ def _day(today: date, days: float) -> date | None:
     return today + timedelta(float(days)) if np.isfinite(days) else None
 
 
-def _in_words(found: ReleaseDate) -> list[str]:
+def _in_words(found: ReleaseDate, days: Floats | None) -> list[str]:
     sentences = ["No date can be given for the release."]
     if found["expected_on"]:
         sentences = [
             f"It could ship about {outlook_words.on(found['expected_on'])}.",
             f"The 90 % range is {found['range']}.",
         ]
+    elif (floor := found["not_before"]) and days is not None:
+        sentences = [
+            f"It will probably not ship before {outlook_words.on(floor)}, and could be much later.",
+            f"The chance that the day is too far off to forecast is {chance(float(np.mean(np.isinf(days))))}.",
+        ]
     if found["deadline"] and found["probability"] is not None:
         sentences.append(
             f"The chance of making {outlook_words.on(found['deadline'])} is {chance(found['probability'])}."
         )
-    if found["expected_on"] and len(found["waits_for"]) > 1:
+    if (found["expected_on"] or found["not_before"]) and len(found["waits_for"]) > 1:
         sentences.append("It must wait for the later of two things.")
     return sentences

@@ -74,7 +74,7 @@ def test_the_date_waits_for_both_and_the_forecast_stays_that_of_the_intensity(te
     team.healthy(release)
     team.send("put", f"releases/{release}/gates/", gates={"intensity-ratio": 0.05, "open-critical": 0})
     alone = team.readiness(release)
-    assert alone["release_date"] == alone["forecast"] | {"waits_for": ["intensity"]}
+    assert alone["release_date"] == alone["forecast"] | {"waits_for": ["intensity"], "not_before": None}
 
     old = [entry for entry in steady(0.3, 25, end=team.day(200)) if not entry.is_open]
     store(team.project, old + still_open(6, 300, team.today))
