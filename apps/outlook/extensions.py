@@ -9,7 +9,7 @@ from apps.projects.signals import project_changed
 
 _APPS_READ = ("projects", "defects", "importing")
 
-add_link(Section.TOP, "Outlook", "outlook:project", 17)
+add_link(Section.RELIABILITY, "Outlook", "outlook:project", 2)
 
 
 @receiver(project_changed)

@@ -22,7 +22,7 @@ from apps.reliability.models import Dataset, LiveDataset
 add_link(Section.RELIABILITY, "Objectives and dates", "planning:overview", 20)
 add_link(Section.RELIABILITY, "Operational profiles", "planning:profiles", 30)
 add_link(Section.RELIABILITY, "Certification", "planning:certification", 40)
-add_link(Section.PROJECT, "Working calendar", "planning:calendar", 35)
+add_link(Section.PROJECT, "Working calendar", "planning:calendar", 35, icon="calendar-days")
 follow_working_calendar(
     lambda project, first, last: Calendar.of(project).working(first).days, DayOff.breaks_of, Calendar, DayOff
 )

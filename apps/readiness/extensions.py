@@ -18,8 +18,8 @@ from apps.readiness.watching import request_check
 
 MOST_ON_HOME_PAGE = 20
 
-add_link(Section.TOP, "Readiness", "readiness:releases", 15)
-add_link(Section.PROJECT, "Set-up", "readiness:setup", 5, managers_only=True)
+add_link(Section.RELIABILITY, "Readiness", "readiness:releases", 1)
+add_link(Section.PROJECT, "Set-up", "readiness:setup", 5, managers_only=True, icon="list-checks")
 follow_aim(lambda release: aim_under(thresholds_of(release)))
 
 
