@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 from srelsite import __version__
 from srelsite.paths import ASSET_DIR, data_dir, stored_secret_key
@@ -137,6 +138,31 @@ AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 AXES_CLIENT_IP_CALLABLE = "apps.accounts.rates.client_address"
+
+OIDC_ISSUER: str = (
+    env.str("SREL_OIDC_ISSUER", "").removesuffix("/.well-known/openid-configuration").rstrip("/")
+)
+OIDC_CLIENT_ID: str = env.str("SREL_OIDC_CLIENT_ID", "")
+OIDC_CLIENT_SECRET: str = env.str("SREL_OIDC_CLIENT_SECRET", "")
+OIDC_NAME: str = env.str("SREL_OIDC_NAME", "") or "single sign-on"
+OIDC_CREATE_USERS: bool = env.bool("SREL_OIDC_CREATE_USERS", False)
+ALLOW_PASSWORDS: bool = env.bool("SREL_ALLOW_PASSWORDS", True)
+if bool(OIDC_ISSUER) != bool(OIDC_CLIENT_ID):
+    raise ImproperlyConfigured("Single sign-on needs both SREL_OIDC_ISSUER and SREL_OIDC_CLIENT_ID.")
+if not (ALLOW_PASSWORDS or OIDC_ISSUER):
+    raise ImproperlyConfigured(
+        "With SREL_ALLOW_PASSWORDS off, nobody could sign in. Set SREL_OIDC_ISSUER too."
+    )
+# allauth speaks the protocol and stores nothing. So it gets no tables, and a database or a backup is the same
+# whether sign-on is on or off.
+ALLAUTH_APPS = ["allauth.account", "allauth.socialaccount"]
+ALLAUTH_MIDDLEWARE = ["allauth.account.middleware.AccountMiddleware"]
+MIGRATION_MODULES = {"account": None, "socialaccount": None}
+SOCIALACCOUNT_ADAPTER = "apps.sign_on.oidc.GuardedAccountAdapter"
+if OIDC_ISSUER:
+    INSTALLED_APPS += ALLAUTH_APPS
+    MIDDLEWARE += ALLAUTH_MIDDLEWARE
+
 REQUESTS_A_MINUTE: int = env.int("SREL_REQUESTS_A_MINUTE", 12_000)
 ANONYMOUS_REQUESTS_A_MINUTE = 1200
 PASSWORD_RESETS_A_MINUTE = 5
@@ -170,6 +196,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "apps.accounts.context_processors.passwords",
             ],
             "builtins": ["apps.core.templatetags.srel", "django.templatetags.static"],
         },

@@ -46,10 +46,20 @@ class ProfileSerializer(ValidatedModelSerializer[User]):
 class UserSerializer(ValidatedModelSerializer[User]):
     administrator = serializers.BooleanField(source="is_superuser", required=False)
     active = serializers.BooleanField(source="is_active", default=True)
+    email_confirmed = serializers.BooleanField(
+        required=False,
+        help_text="Whether single sign-on may find the user by `email`. Giving a new address sets it.",
+    )
 
     class Meta:
         model = User
-        fields = [*ProfileSerializer.Meta.fields, "active"]
+        fields = [*ProfileSerializer.Meta.fields, "active", "email_confirmed"]
+
+    def update(self, instance: User, validated_data: dict[str, Any]) -> User:
+        address = validated_data.get("email", instance.email)
+        if address != instance.email or "email_confirmed" in validated_data:
+            instance.confirmed_email = address if validated_data.get("email_confirmed", True) else ""
+        return super().update(instance, validated_data)
 
     def store(self, instance: User) -> None:
         services.save_user(instance)
@@ -101,7 +111,10 @@ class UserViewSet(mixins.CreateModelMixin, mixins.UpdateModelMixin, viewsets.Rea
     @extend_schema(request=None, responses=PasswordLinkSerializer)
     @action(detail=True, methods=["post"], url_path="password-link")
     def password_link(self, request: Request, pk: str) -> Response:
-        """A link at which the user sets a password. It works once, for three days."""
+        """A link at which the user sets a password. It works once, for three days.
+
+        Where passwords are switched off, it signs them in instead.
+        """
         return Response({"link": request.build_absolute_uri(links.password_link(self.get_object()))})
 
 

@@ -2,6 +2,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib.auth.forms import PasswordResetForm
 from django.template.loader import render_to_string
 
@@ -19,6 +20,13 @@ class ProfileForm(forms.ModelForm[User]):
 
 
 class UserForm(forms.ModelForm[User]):
+    email_confirmed = forms.BooleanField(
+        label="The mail address is theirs",
+        required=False,
+        help_text="Whoever has it at the sign-on provider gets this account. One that you enter counts as theirs.",
+    )
+    field_order = ["username", "first_name", "last_name", "email", "email_confirmed"]
+
     class Meta:
         model = User
         fields = ["username", *ProfileForm.Meta.fields, "is_superuser", "is_active"]
@@ -29,6 +37,23 @@ class UserForm(forms.ModelForm[User]):
             "is_superuser": "Adds users and can manage every project.",
             "is_active": "Untick to end this person's access and tokens. Their work stays.",
         }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["email"].show_hidden_initial = True  # its owner may change it while this page is open
+        self.initial["email_confirmed"] = self.instance.email_confirmed
+        if not (settings.OIDC_ISSUER and self.instance.email):
+            del self.fields["email_confirmed"]
+
+    def clean(self) -> None:
+        """Saving a user for another reason must not vouch for an address that they typed themselves."""
+        super().clean()
+        address = self.cleaned_data.get("email", "")
+        was_entered = "email" in self.changed_data and address != self.instance.email
+        if was_entered or self.cleaned_data.get("email_confirmed"):
+            self.instance.confirmed_email = address
+        elif "email_confirmed" in self.fields:
+            self.instance.confirmed_email = ""
 
 
 class TokenForm(forms.ModelForm[ApiToken]):

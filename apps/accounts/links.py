@@ -1,4 +1,4 @@
-"""The links at which people set their passwords."""
+"""The links at which people set their passwords or, where those are switched off, sign in once."""
 
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.db.models import F

@@ -25,6 +25,11 @@ class User(AbstractUser):
         editable=False,
         help_text="Asked for with a token. It counts once confirmed on the profile page.",
     )
+    confirmed_email = models.EmailField(
+        blank=True,
+        editable=False,
+        help_text="The last address that an administrator or the sign-on provider vouched for.",
+    )
     links_made = models.PositiveIntegerField(
         default=0, editable=False, help_text="Password links so far. Only the last one works."
     )
@@ -45,6 +50,15 @@ class User(AbstractUser):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    @property
+    def email_confirmed(self) -> bool:
+        """Anyone can type any address into their own profile, so only a confirmed one says who they are."""
+        return bool(self.email) and self.email.lower() == self.confirmed_email.lower()
+
+    @email_confirmed.setter
+    def email_confirmed(self, confirmed: bool) -> None:
+        self.confirmed_email = self.email if confirmed else ""
 
 
 def signed_in(request: HttpRequest | Request) -> User:

@@ -11,6 +11,8 @@ from apps.accounts.links import end_links
 from apps.accounts.models import ApiToken, User
 from apps.core.errors import InputError
 
+SESSION_BACKEND = "django.contrib.auth.backends.ModelBackend"  # for a sign-in that checked no password
+
 
 class NewToken(NamedTuple):
     token: ApiToken

@@ -3,10 +3,11 @@ from typing import Any
 import django_tables2 as tables
 from django.conf import settings
 from django.contrib import messages
+from django.contrib.auth import login
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.mixins import UserPassesTestMixin
 from django.contrib.messages.views import SuccessMessageMixin
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.http.request import split_domain_port
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse_lazy
@@ -20,6 +21,29 @@ from apps.accounts.models import ApiToken, User, signed_in
 from apps.core.errors import InputError
 from apps.core.forms import errors_shown_on
 from apps.core.listing import Table, YesNoColumn
+from apps.core.views import refusal
+
+
+def _refuse_password(request: HttpRequest) -> HttpResponse:
+    return refusal(request, 403, "Passwords are switched off", f"Sign in with {settings.OIDC_NAME}.")
+
+
+class PasswordsOnlyMixin(View):
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        return (
+            super().dispatch(request, *args, **kwargs)
+            if settings.ALLOW_PASSWORDS
+            else _refuse_password(request)
+        )
+
+
+class SignInView(auth_views.LoginView):
+    template_name = "accounts/login.html"
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return (
+            super().post(request, *args, **kwargs) if settings.ALLOW_PASSWORDS else _refuse_password(request)
+        )
 
 
 class ProfileView(SuccessMessageMixin[ProfileForm], generic.UpdateView[User, ProfileForm]):
@@ -42,14 +66,14 @@ class ConfirmEmailView(View):
         return redirect("accounts:profile")
 
 
-class PasswordChangeView(SuccessMessageMixin[Any], auth_views.PasswordChangeView):
+class PasswordChangeView(SuccessMessageMixin[Any], auth_views.PasswordChangeView, PasswordsOnlyMixin):
     template_name = "core/form.html"
     title = "Change your password"
     success_url = reverse_lazy("accounts:profile")
     success_message = "Your password is changed."
 
 
-class PasswordResetView(SuccessMessageMixin[Any], auth_views.PasswordResetView):
+class PasswordResetView(SuccessMessageMixin[Any], auth_views.PasswordResetView, PasswordsOnlyMixin):
     form_class = ResetForm
     token_generator = links.link_tokens
     template_name = "accounts/password_reset.html"
@@ -73,9 +97,21 @@ class SetPasswordView(SuccessMessageMixin[Any], auth_views.PasswordResetConfirmV
     token_generator = links.link_tokens
     template_name = "accounts/set_password.html"
     post_reset_login = True
-    post_reset_login_backend = "django.contrib.auth.backends.ModelBackend"
+    post_reset_login_backend = services.SESSION_BACKEND
     success_url = reverse_lazy(settings.LOGIN_REDIRECT_URL)
     success_message = "Your password is set."
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        """Without passwords the link signs in by itself. That serves invitations, and a provider that is down."""
+        if settings.ALLOW_PASSWORDS:
+            return super().post(request, *args, **kwargs)
+        links.end_links(self.user.pk)
+        login(request, self.user, self.post_reset_login_backend)
+        return redirect("accounts:profile")
+
+    def get_user(self, uidb64: str) -> Any:
+        user = super().get_user(uidb64)
+        return user if user and user.is_active else None
 
 
 @method_decorator(never_cache, name="dispatch")

@@ -13,6 +13,7 @@ Migration = tuple[str, str]
 def models_after(migrations: Iterable[Migration]) -> dict[str, type[Model]]:
     """By table."""
     state = MigrationLoader(connection).project_state(list(migrations))
+    state.real_apps = set()  # an app without migrations has no tables
     models = state.apps.get_models(include_auto_created=True)
     return {model._meta.db_table: model for model in models if model._meta.managed and not model._meta.proxy}
 

@@ -1,0 +1,10 @@
+import pytest
+from oidc_provider_mock import run_server_in_thread
+
+
+@pytest.fixture(scope="package")
+def issuer():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("AUTHLIB_INSECURE_TRANSPORT", "1")
+        with run_server_in_thread(require_nonce=True) as server:
+            yield f"http://localhost:{server.server_port}"
