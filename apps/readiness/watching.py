@@ -14,7 +14,6 @@ from apps.inbox.services import Mail, notify
 from apps.jobs.models import Job
 from apps.jobs.running import JobRun
 from apps.jobs.services import enqueue
-from apps.outlook.charts import sparkline
 from apps.outlook.queries import stored_outlook
 from apps.outlook.services import refresh
 from apps.projects.models import Project, Release, Role
@@ -25,6 +24,7 @@ from apps.readiness.outlooks import OUTLOOK, is_outlook_coming, request_outlook,
 from apps.readiness.report import report_on
 from apps.readiness.results import Report
 from apps.readiness.signals import verdict_changed
+from apps.readiness.summary import Summary, summary_of
 from apps.reliability.live.refreshes import REFRESH
 
 CHECK = "readiness-check"  # the job's kind and subject
@@ -68,7 +68,7 @@ def run_check(run: JobRun) -> None:
         was_refreshing |= reads_outlook(report) and (is_outlook_due or stored_outlook(project).is_behind)
         # Each refit leaves the evidence out of date for a moment. That is no news, and its end asks again.
         if report["verdict"] != Verdict.INSUFFICIENT or not (was_refreshing or is_refreshing(project)):
-            _record(release, report)
+            _record(release, report, summary_of(release, report))
     with run.completing():
         old = timezone.now() - _FINISHED_CHECKS_KEPT_FOR
         project.jobs.filter(kind__in=(CHECK, OUTLOOK), finished_at__lt=old).delete()
@@ -80,20 +80,13 @@ def run_outlook(run: JobRun) -> None:
 
 
 @transaction.atomic
-def _record(release: Release, report: Report) -> None:
+def _record(release: Release, report: Report, summary: Summary) -> None:
     if not Release.objects.select_for_update(no_key=True).filter(pk=release.pk).exists():
         return
     checked_at = datetime.fromisoformat(report["checked_at"])
     current = release.verdict_spells.filter(is_current=True).first()
     if current and current.checked_at > checked_at:
         return
-    burn_down = outlook["burn_down"] if (outlook := report["outlook"]) else None
-    summary = {
-        "forecast": report["forecast"],
-        "release_date": report["release_date"],
-        "burn_down": burn_down and sparkline(burn_down),
-        "blocking": [blocker["title"] for blocker in blockers_of(report["gates"])],
-    }
     if current and current.verdict == report["verdict"]:
         Spell.objects.filter(pk=current.pk).update(summary=summary, checked_at=checked_at)
         return
