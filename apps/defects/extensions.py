@@ -12,6 +12,7 @@ from apps.defects.filters import list_url
 from apps.defects.metrics.summary import summarise
 from apps.defects.models import Defect
 from apps.projects.caching import cached
+from apps.projects.checklist import Step, add_step
 from apps.projects.models import Component, Phase, Project, Release, Scoped
 from apps.projects.signals import project_created
 
@@ -20,6 +21,15 @@ add_link(Section.SHORTCUT, "New defect", "defects:add", 10, icon="plus")
 add_link(Section.TOP, "Defects", "defects:list", 11, icon="bug")
 add_link(Section.IMPROVE, "Defect metrics", "defects:metrics", 5)
 add_link(Section.PROJECT, "Defect categories", "defects:categories", 30, icon="shapes")
+add_step(
+    Step(
+        10,
+        "Bring in your defects",
+        "A tracker's export also brings its releases and components. For a new defect, a title is enough.",
+        {"Import defects": "importing:start", "Enter the first": "defects:add"},
+        lambda project: project.defects.exists(),
+    )
+)
 
 
 @receiver(project_created)

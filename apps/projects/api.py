@@ -1,13 +1,17 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, viewsets
+from rest_framework.decorators import action
 from rest_framework.request import Request
+from rest_framework.response import Response
 
-from apps.accounts.models import User, signed_in
+from apps.accounts.models import ApiToken, User, signed_in
 from apps.core.api import ValidatedModelSerializer
 from apps.projects import services
 from apps.projects.access import READING_METHODS, projects_with_role, require
+from apps.projects.inviting import MAX_LIST_LENGTH, Invitation, InvitationStatus, invite_people
 from apps.projects.models import Component, Membership, Phase, Project, Release, ReleasePhase, Role
 from apps.projects.scoped_api import ProjectViewSet, ScopedModelSerializer, UsernameField
 
@@ -69,6 +73,25 @@ class MembershipSerializer(ScopedModelSerializer[Membership]):
         services.save_membership(instance)
 
 
+class InvitationListSerializer(serializers.Serializer[Any]):
+    people = serializers.CharField(
+        max_length=MAX_LIST_LENGTH, help_text="Addresses or usernames, parted by commas, semicolons or lines."
+    )
+    role = serializers.ChoiceField(Role.choices, default=Role.MEMBER)
+
+
+class InvitationSerializer(serializers.Serializer[Invitation]):
+    entry = serializers.CharField()
+    status = serializers.ChoiceField(InvitationStatus.choices)
+    user = UsernameField(read_only=True, allow_null=True)
+    reason = serializers.CharField(allow_blank=True, help_text="Why it was refused.")
+    link = serializers.CharField(allow_blank=True, help_text="At which a new user chooses a password.")
+
+
+class InvitationResultsSerializer(serializers.Serializer[Any]):
+    results = InvitationSerializer(many=True)
+
+
 class ReleaseSerializer(ScopedModelSerializer[Release]):
     state = serializers.ChoiceField(["under-way", "shipped", "superseded", "abandoned"], read_only=True)
 
@@ -122,6 +145,23 @@ class MembershipViewSet(ProjectViewSet[Membership]):
 
     def perform_destroy(self, instance: Membership) -> None:
         services.remove_membership(instance)
+
+    @extend_schema(request=InvitationListSerializer, responses=InvitationResultsSerializer)
+    @action(detail=False, methods=["post"])
+    def invite(self, request: Request, project: str) -> Response:
+        """Adds a list of people. An administrator's list also invites those who have no account."""
+        given = InvitationListSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        is_confined = isinstance(request.auth, ApiToken) and request.auth.project_id is not None
+        invitations = invite_people(
+            self.project,
+            given.validated_data["people"],
+            Role(given.validated_data["role"]),
+            self.user,
+            may_add_users=self.user.is_superuser and not is_confined,
+            absolute_url=request.build_absolute_uri,
+        )
+        return Response(InvitationResultsSerializer({"results": invitations}).data)
 
 
 class ReleaseViewSet(ProjectViewSet[Release]):

@@ -62,6 +62,7 @@ def _frame() -> Demo:
     musa = Project(
         name="Musa's System 1",
         description="Real data: 50 failures of a real-time command and control system, collected by John Musa.",
+        shows_checklist=False,
     )
     simulated = Project(
         name="Ticketing platform (simulated)",

@@ -7,7 +7,8 @@ from django.utils.text import slugify
 
 from apps.accounts.models import User
 from apps.core.forms import time_zone_select
-from apps.projects.models import Component, Membership, Phase, Project, Release, ReleasePhase
+from apps.projects.inviting import MAX_LIST_LENGTH
+from apps.projects.models import Component, Membership, Phase, Project, Release, ReleasePhase, Role
 from apps.projects.scoped_forms import S, ScopedForm, ScopedModelForm
 
 
@@ -49,7 +50,7 @@ class DeleteProjectForm(ScopedForm):
 
 class MembershipForm(ScopedModelForm[Membership]):
     user = forms.ModelChoiceField(
-        User.objects.all(), label="Person", help_text="An administrator adds new people."
+        User.objects.all(), label="Person", help_text="Someone who already has an account."
     )
 
     class Meta:
@@ -66,6 +67,18 @@ class MembershipForm(ScopedModelForm[Membership]):
             person.disabled = True
         else:  # the one choice that is about people outside the project
             person.queryset = User.objects.filter(is_active=True).exclude(memberships__project=self.project)
+
+
+class InvitationForm(ScopedForm):
+    people = forms.CharField(
+        max_length=MAX_LIST_LENGTH,
+        widget=forms.Textarea({"rows": 8, "spellcheck": "false"}),
+        help_text="Paste mail addresses or usernames from a mail, a spreadsheet or a chat. "
+        "Commas, semicolons or lines part them, and “Name <address>” keeps the name.",
+    )
+    role = forms.ChoiceField(
+        choices=Role.choices, initial=Role.MEMBER, help_text=Membership._meta.get_field("role").help_text
+    )
 
 
 class SizedForm(ScopedModelForm[S]):

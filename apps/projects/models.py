@@ -31,8 +31,12 @@ class ScopedQuerySet(models.QuerySet[M]):
 
     def for_user(self, user: User, role: Role = Role.VIEWER) -> Self:
         """Rows of the projects in which the user has at least this role. Administrators manage them all."""
-        if user.is_superuser:
+        if user.is_superuser and self.model is Project:
             return self.all()
+        if user.is_superuser:
+            # Everyone else lost a deleted project with their membership.
+            deleted = Project.with_deleted.exclude(deleted_at=None).values("pk")
+            return self.exclude(**{f"{self._project_path}__in": deleted})
         projects = Membership.objects.filter(user_id=user.pk, role__in=role.and_above()).values("project")
         return self.filter(**{f"{self._project_path}__in": projects})
 
@@ -72,6 +76,11 @@ def check_date_order(row: models.Model, start_field: str, end_field: str) -> Non
         raise ValidationError({end_field: "This cannot be before the start."})
 
 
+class ProjectManager(ScopedManager["Project"]):
+    def get_queryset(self) -> ScopedQuerySet["Project"]:
+        return ScopedQuerySet(self.model, using=self._db).filter(deleted_at=None)
+
+
 class Project(Scoped):
     project_path = "pk"
     role: Role | None = None  # of the user who opened it; set by `access.open_project`
@@ -101,7 +110,14 @@ class Project(Scoped):
         help_text="Tick this only if what CI posts are system tests. Unit tests' time would make failures look rare.",
     )
     simulated = models.BooleanField(default=False, editable=False, help_text="Its data are made up.")
+    shows_checklist = models.BooleanField(
+        default=True, editable=False, help_text="Until its first steps are done or dismissed."
+    )
     created_at = models.DateTimeField(auto_now_add=True)
+    deleted_at = models.DateTimeField(null=True, editable=False, help_text="A job is removing its rows.")
+
+    objects = ProjectManager()
+    with_deleted = models.Manager["Project"]()
 
     class Meta:
         ordering = ["name", "id"]

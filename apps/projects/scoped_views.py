@@ -15,6 +15,7 @@ from django_filters.views import FilterView
 
 from apps.accounts.models import User, signed_in
 from apps.core.api import still_in_use
+from apps.core.deletion import consequences_of_deleting
 from apps.core.errors import InputError
 from apps.core.forms import errors_shown_on
 from apps.projects import services
@@ -147,20 +148,26 @@ class ProjectEditView(ProjectFormView):
 
 
 class ProjectDeleteView(ProjectPage):
-    """Asks, then deletes. Override `remove` to call a service."""
+    """Asks, saying what else is affected, then deletes. Override `remove` to call a service."""
 
     template_name = "projects/delete.html"
     list_route = ""
     consequence = ""
+    verb, outcome = "Delete", "deleted"  # "Remove" is for taking a thing out of something, while it stays
+    lists_consequences = True  # unless `remove` does something other than delete the row
 
     def setup(self, request: HttpRequest, *args: Any, **kwargs: Any) -> None:
         super().setup(request, *args, **kwargs)
         self.read_role = self.write_role
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        noun = self.model._meta.verbose_name
+        instance = self.get_object()
         return super().get_context_data(
-            object=self.get_object(), noun=noun, cancel_url=self.next_url(), **kwargs
+            object=instance,
+            noun=self.model._meta.verbose_name,
+            consequences=consequences_of_deleting(instance) if self.lists_consequences else None,
+            cancel_url=self.next_url(),
+            **kwargs,
         )
 
     def remove(self, instance: Any) -> None:
@@ -178,5 +185,5 @@ class ProjectDeleteView(ProjectPage):
             return self.render_to_response(self.get_context_data(problem=error.message))
         except (ProtectedError, RestrictedError) as error:
             return self.render_to_response(self.get_context_data(problem=still_in_use(error)))
-        messages.success(request, f"“{name}” is removed.")
+        messages.success(request, f"“{name}” is {self.outcome}.")
         return redirect(self.next_url())

@@ -1,18 +1,18 @@
-import shutil
+import uuid
 from collections.abc import Collection, Iterable
 from datetime import date, timedelta
+from itertools import accumulate
 from operator import attrgetter
-from pathlib import Path
 
-from django.conf import settings
 from django.core.files.base import ContentFile
 from django.db import transaction
 from django.utils import timezone
 
-from apps.accounts.models import User
+from apps.accounts.models import ApiToken, User
 from apps.core.errors import InputError
 from apps.projects.models import Membership, Phase, Project, Release, Role, Scoped, Upload
-from apps.projects.signals import announce, project_created, releases_added
+from apps.projects.purging import purge
+from apps.projects.signals import announce, project_created, purge_needed, releases_added
 
 DEFAULT_PHASES = [
     ("Requirements", Phase.Stage.DEVELOPMENT),
@@ -24,6 +24,7 @@ DEFAULT_PHASES = [
     ("Field", Phase.Stage.FIELD),
 ]
 UPLOADS_KEPT_FOR = timedelta(days=2)
+MAX_ROWS_PURGED_AT_ONCE = 1000
 
 
 @transaction.atomic
@@ -42,9 +43,18 @@ def create_project(project: Project, manager: User | None) -> Project:
 
 @transaction.atomic
 def delete_project(project: Project) -> None:
-    uploads = Path(settings.MEDIA_ROOT) / str(project.pk)
-    project.delete()
-    transaction.on_commit(lambda: shutil.rmtree(uploads, ignore_errors=True))
+    """It is out of everyone's sight at once, and its slug is free. A job removes whatever is too much to remove now."""
+    hidden = {"deleted_at": timezone.now(), "slug": f"deleted-{uuid.uuid4().hex}"}
+    if not Project.objects.filter(pk=project.pk).update(**hidden):
+        return
+    project.memberships.all().delete()
+    ApiToken.objects.filter(project=project).delete()
+    if any(removed > MAX_ROWS_PURGED_AT_ONCE for removed in accumulate(purge(project))):
+        purge_needed.send(Project, project=project)
+
+
+def close_checklist(project: Project) -> None:
+    Project.objects.filter(pk=project.pk).update(shows_checklist=False)
 
 
 def project_id_of(row: Scoped) -> int:

@@ -7,6 +7,9 @@ from django.dispatch import Signal
 project_created = Signal()
 """Sent with `project` inside the transaction that creates it, for apps to add their defaults."""
 
+purge_needed = Signal()
+"""Sent with `project` inside the transaction that deletes it, if it has too many rows to remove there."""
+
 releases_added = Signal()
 """Sent after commit with `releases`, for apps to hand on what the releases before them had."""
 

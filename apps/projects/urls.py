@@ -7,9 +7,11 @@ from apps.projects.scoped_api import ProjectRouter
 app_name = "projects"
 in_project = [
     path("", views.OverviewView.as_view(), name="overview"),
+    path("checklist/dismiss/", views.DismissChecklistView.as_view(), name="checklist_dismiss"),
     path("settings/", views.SettingsView.as_view(), name="settings"),
     path("settings/delete/", views.DeleteProjectView.as_view(), name="delete"),
     path("members/", views.MemberListView.as_view(), name="members"),
+    path("members/invite/", views.InviteView.as_view(), name="invite"),
     path("members/new/", views.MemberEditView.as_view(), name="member_add"),
     path("members/<int:pk>/edit/", views.MemberEditView.as_view(), name="member_edit"),
     path("members/<int:pk>/delete/", views.MemberDeleteView.as_view(), name="member_delete"),

@@ -1,17 +1,23 @@
+from collections import Counter
 from typing import Any
 
+from django.conf import settings
 from django.contrib import messages
 from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils.decorators import method_decorator
 from django.views import generic
+from django.views.decorators.cache import never_cache
 
 from apps.accounts.models import signed_in
+from apps.core.forms import errors_shown_on
 from apps.core.registry import LINKS, Section
 from apps.projects import forms, services, tables
 from apps.projects.access import projects_with_role
+from apps.projects.inviting import Invitation, invite_people
 from apps.projects.models import Component, Membership, Phase, Project, Release, ReleasePhase, Role
 from apps.projects.scoped_views import (
     ProjectDeleteView,
@@ -20,6 +26,7 @@ from apps.projects.scoped_views import (
     ProjectFormView,
     ProjectListView,
     ProjectPage,
+    ProjectView,
 )
 
 
@@ -62,11 +69,20 @@ class OverviewView(ProjectPage):
     template_name = "projects/overview.html"
 
 
+class DismissChecklistView(ProjectView):
+    write_role = Role.MANAGER
+
+    def post(self, request: HttpRequest) -> HttpResponse:
+        services.close_checklist(self.project)
+        return redirect(self.project)
+
+
 class SettingsView(ProjectEditView):
     model = Project
     form_class = forms.ProjectForm
     write_role = Role.MANAGER
     title = "General"
+    delete_label = "Delete the project"
 
     def get_form_kwargs(self) -> dict[str, Any]:
         return super().get_form_kwargs() | {"instance": Project.objects.get(pk=self.project.pk)}
@@ -81,6 +97,7 @@ class DeleteProjectView(ProjectFormView):
     title = "Delete this project"
     introduction = "Everything in the project is deleted for everyone. This cannot be undone."
     submit_label = "Delete the project"
+    destroys = True
 
     def save(self, form: forms.DeleteProjectForm) -> str:
         services.delete_project(self.project)
@@ -91,6 +108,7 @@ class DeleteProjectView(ProjectFormView):
 class MemberListView(ProjectListView):
     model = Membership
     table_class = tables.MembershipTable
+    template_name = "projects/members.html"
     title = "Members"
     introduction = "Only members, and this installation's administrators, can open the project."
     add_route, add_label, add_role = "projects:member_add", "Add a member", Role.MANAGER
@@ -99,11 +117,57 @@ class MemberListView(ProjectListView):
         return super().get_queryset().select_related("user")
 
 
+@method_decorator(never_cache, name="dispatch")
+class InviteView(ProjectFormView):
+    form_class = forms.InvitationForm
+    write_role = Role.MANAGER
+    template_name = "projects/invite.html"
+    title = "Invite people"
+    submit_label = "Invite"
+
+    @property
+    def introduction(self) -> str:  # type: ignore[override]
+        if self.user.is_superuser:
+            return "People who have an account are added at once. The others get one, and a link to choose a password."
+        return "People who have an account are added at once. Only an administrator can invite the others."
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(cancel_url=self.url("projects:members"), **kwargs)
+
+    def form_valid(self, form: forms.InvitationForm) -> HttpResponse:
+        with errors_shown_on(form):
+            role = Role(form.cleaned_data["role"])
+            invitations = invite_people(
+                self.project,
+                form.cleaned_data["people"],
+                role,
+                self.user,
+                may_add_users=self.user.is_superuser,
+                absolute_url=self.request.build_absolute_uri,
+            )
+            return self.show(invitations, role)
+        return self.form_invalid(form)
+
+    def show(self, invitations: list[Invitation], role: Role) -> HttpResponse:
+        """What was refused stays in the form, to be put right and sent again."""
+        refused = [invitation.entry for invitation in invitations if invitation.user is None]
+        counts = Counter(invitation.status for invitation in invitations)
+        context = self.get_context_data(
+            form=self.form_class(project=self.project, initial={"people": "\n".join(refused), "role": role}),
+            invitations=invitations,
+            summary=", ".join(f"{count} {status.label.lower()}" for status, count in counts.items()),
+            has_links=any(invitation.link for invitation in invitations),
+            mail_enabled=settings.MAIL_ENABLED,
+        )
+        return self.render_to_response(context)
+
+
 class MemberEditView(ProjectEditView):
     model = Membership
     form_class = forms.MembershipForm
     write_role = Role.MANAGER
     list_route, delete_route = "projects:members", "projects:member_delete"
+    delete_label = "Remove"
 
     def store(self, instance: Membership) -> None:
         services.save_membership(instance)
@@ -113,6 +177,7 @@ class MemberDeleteView(ProjectDeleteView):
     model = Membership
     write_role = Role.MANAGER
     list_route = "projects:members"
+    verb, outcome = "Remove", "removed"
     consequence = "They lose access to the project. What they logged stays."
 
     def remove(self, instance: Membership) -> None:
@@ -156,7 +221,7 @@ class ReleaseDeleteView(ProjectDeleteView):
     model = Release
     write_role = Role.MANAGER
     list_route = "projects:releases"
-    consequence = "What was logged against it stays, without a release."
+    consequence = "What was logged against it stays, without a release. This cannot be undone."
 
     def remove(self, instance: Release) -> None:
         services.delete_release(instance)

@@ -4,12 +4,23 @@ from django.http import HttpRequest
 
 from apps.core.registry import Section, add_link, panel
 from apps.defects.models import Defect
+from apps.projects.checklist import Step, add_step
 from apps.projects.models import Project, Release
 from apps.testruns import overview, queries
+from apps.testruns.models import TestRun
 from apps.testruns.suites import latest_results
 
 add_link(Section.TOP, "Test runs", "testruns:runs", 12, icon="flask-conical")
 add_link(Section.WORK, "Failed tests", "testruns:cases", 10)
+add_step(
+    Step(
+        30,
+        "Record your testing",
+        "Time spent testing, against the failures found in it, shows whether the software is getting more reliable.",
+        {"New test run": "testruns:add", "Post from CI": "testruns:reports"},
+        lambda project: TestRun.objects.in_project(project).exists(),
+    )
+)
 
 _MAX_SHOWN = 20
 
