@@ -11,6 +11,7 @@ from apps.defects.importing.reading import trackers
 from apps.defects.importing.reading.fields import word_keys
 
 ANY_TABLE = "table"
+API_SUFFIX = "_api"  # of the modules that declare a tracker's API; see remote/api.py
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,6 @@ class Tracker:
 
 @cache
 def all_trackers() -> dict[str, Tracker]:
-    modules = pkgutil.iter_modules(trackers.__path__)
+    modules = (each for each in pkgutil.iter_modules(trackers.__path__) if not each.name.endswith(API_SUFFIX))
     found: list[Tracker] = [import_module(f"{trackers.__name__}.{module.name}").TRACKER for module in modules]
     return {tracker.slug: tracker for tracker in found}

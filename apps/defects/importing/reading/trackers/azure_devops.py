@@ -34,6 +34,7 @@ TRACKER = Tracker(
         "issue_type": "Work Item Type, System.WorkItemType",
         "description": "Repro Steps, Description, Microsoft.VSTS.TCM.ReproSteps, System.Description",
         "status": "State, System.State",
+        "status_category": "Status Category",
         "resolution": "Resolved Reason, Reason, Microsoft.VSTS.Common.ResolvedReason, System.Reason",
         "severity": "Severity, Microsoft.VSTS.Common.Severity, Priority",
         "found_at": "Created Date, System.CreatedDate",
@@ -46,6 +47,7 @@ TRACKER = Tracker(
         "assignee": "Assigned To, System.AssignedTo",
         "reporter": "Created By, System.CreatedBy",
         "labels": "Tags, System.Tags",
+        "external_url": "Link to issue",
         "fix_hours": "Completed Work, Microsoft.VSTS.Scheduling.CompletedWork",
     },
     words={

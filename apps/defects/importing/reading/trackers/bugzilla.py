@@ -18,6 +18,7 @@ TRACKER = Tracker(
         "issue_type": "Type, bug_type",
         "description": "Description",
         "status": "Status, bug_status",
+        "status_category": "Status Category",
         "resolution": "Resolution",
         # Priority is the order of work here, and URL is the page that showed the bug.
         "severity": "Severity, bug_severity, Sev",
@@ -33,6 +34,7 @@ TRACKER = Tracker(
         "reporter_name": "Reporter Real Name, reporter_realname",
         "labels": "Keywords",
         "comments": "comments",
+        "external_url": "Link to issue",
         "fix_hours": "Hours Worked, actual_time",
         "duplicate_of": "dupe_of, Duplicate of",
     },

@@ -16,6 +16,7 @@ TRACKER = Tracker(
         "labels": "Labels",
         "description": "Description",
         "status": "State",
+        "resolution": "Closed As",
         "found_at": "Created At (UTC), created_at",
         "closed_at": "Closed At (UTC), closed_at",
         "updated_at": "Updated At (UTC), updated_at",

@@ -16,6 +16,7 @@ TRACKER = Tracker(
         "issue_type": _TYPE,
         "description": "Description, Beschreibung, Descripción, Descrição, Descrizione, Opis, Описание, 説明, 描述",
         "status": "Status, Statut, Estado, Situação, Stato, Статус, ステータス, 状态, 狀態, 상태",
+        "status_category": "Status Category",
         "resolution": "Resolution",
         "severity": """Severity, Priority, Priorität, Priorité, Prioridad, Prioridade, Priorità, Priorytet,
             Приоритет, 優先度, 优先级, 우선순위""",
@@ -34,6 +35,7 @@ TRACKER = Tracker(
         "labels": "Tags",
         "comments": """Last notes, journals, Letzte Kommentare, Dernières notes, Últimas notas,
             Последние примечания, 最新のコメント, 最近批注""",
+        "external_url": "Link to issue",
         "fix_hours": "Spent time, spent_hours, Aufgewendete Zeit, Temps passé, Tiempo dedicado, Трудозатраты, 作業時間",
     },
 )
