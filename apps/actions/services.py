@@ -5,19 +5,21 @@ from django.db import transaction
 
 from apps.accounts.models import User
 from apps.actions.models import Action
-from apps.core.mail import send_after_commit
+from apps.inbox.models import Kind
+from apps.inbox.services import Mail, notify
 from apps.projects.signals import announce
 
 
 @transaction.atomic
 def save_action(action: Action, by: User | None = None) -> Action:
-    """Whoever is given an action by someone else hears of it by mail."""
+    """Whoever is given an action by someone else is told."""
     former_owner = Action.objects.filter(pk=action.pk).values_list("owner", flat=True).first()
     action.settle_completion()
     action.save()
     if by and action.owner and action.owner.pk not in (by.pk, former_owner) and action.is_pending:
-        context = {"action": action, "by": by}
-        send_after_commit([action.owner.email], f"Action for you: {action}", "actions/assigned.txt", context)
+        mail = Mail(f"Action for you: {action}", "actions/assigned.txt", {"action": action, "by": by})
+        text = f"{by} gave you an action: {action}"
+        notify([action.owner], action.project, Kind.ACTION, text, action.get_absolute_url(), actor=by, mail=mail)
     _announce(action)
     return action
 

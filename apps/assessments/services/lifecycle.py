@@ -19,7 +19,8 @@ from apps.assessments.rules import Rating
 from apps.assessments.services.improving import share_actions
 from apps.assessments.services.locking import while_open
 from apps.core.errors import InputError
-from apps.core.mail import send_after_commit
+from apps.inbox.models import Kind
+from apps.inbox.services import Mail, notify
 from apps.projects.models import Project
 
 MOST_PEOPLE, MOST_PROJECTS = 200, 20
@@ -95,7 +96,7 @@ def _set_projects(assessment: Assessment, projects: Sequence[Project]) -> None:
 
 
 def _set_people(assessment: Assessment, people: People, by: User | None) -> None:
-    """Whoever is added by someone else hears of it by mail."""
+    """Whoever is added by someone else is told."""
     roles = people.roles()
     present = Participant.objects.filter(assessment=assessment)
     if not people.lead.is_active and not present.filter(user=people.lead, role=Role.LEAD).exists():
@@ -113,12 +114,10 @@ def _set_people(assessment: Assessment, people: People, by: User | None) -> None
         for user, role in roles.items()
     )
     share_actions(assessment)
-    send_after_commit(
-        [user.email for user in roles if by and user != by and user.pk not in informed],
-        f"You take part in the assessment “{assessment}”",
-        "assessments/invitation.txt",
-        {"assessment": assessment, "by": by},
-    )
+    added = [user for user in roles if by and user.pk not in informed]
+    text = f"You take part in the assessment “{assessment}”"
+    mail = Mail(text, "assessments/invitation.txt", {"assessment": assessment, "by": by})
+    notify(added, None, Kind.ASSESSMENT, text, assessment.get_absolute_url(), actor=by, mail=mail)
 
 
 def delete(assessment: Assessment) -> None:
