@@ -19,7 +19,9 @@ def save_action(action: Action, by: User | None = None) -> Action:
     if by and action.owner and action.owner.pk not in (by.pk, former_owner) and action.is_pending:
         mail = Mail(f"Action for you: {action}", "actions/assigned.txt", {"action": action, "by": by})
         text = f"{by} gave you an action: {action}"
-        notify([action.owner], action.project, Kind.ACTION, text, action.get_absolute_url(), actor=by, mail=mail)
+        notify(
+            [action.owner], action.project, Kind.ACTION, text, action.get_absolute_url(), actor=by, mail=mail
+        )
     _announce(action)
     return action
 

@@ -92,14 +92,18 @@ def test_what_only_resembles_markup_is_shown_as_typed(text):
 
 
 def test_tables_links_and_references():
-    page = html("# Top\n| a | b |\n|---|--:|\n| _x_ | \\*y\\* |\n\n#12, #13, @Ann.Lee, @bob (https://a.example/__x__).")
+    page = html(
+        "# Top\n| a | b |\n|---|--:|\n| _x_ | \\*y\\* |\n\n#12, #13, @Ann.Lee, @bob (https://a.example/__x__)."
+    )
     assert "<h3>Top</h3>" in page and "<td><em>x</em></td>" in page and ">*y*</td>" in page
     assert re.findall(r'href="([^"]*)"', page) == ["/d/12/", "https://a.example/__x__"]
     assert re.findall(r'class="mention"[^>]*>([^<]*)', page) == ["@Ann.Lee"]
 
 
 def test_nobody_is_mentioned_from_code_or_an_address():
-    text = "`@a`\n```\n@b\n```\n\n    @c\n\n{code}\n@d\n{code}\ne@f.example https://x.example/@g [@h](/x) @i_j."
+    text = (
+        "`@a`\n```\n@b\n```\n\n    @c\n\n{code}\n@d\n{code}\ne@f.example https://x.example/@g [@h](/x) @i_j."
+    )
     assert Document(text, is_markdown=True).mentions == {"i_j"}
 
 
@@ -118,7 +122,9 @@ def test_plain_text_keeps_its_look():
 
 @pytest.mark.parametrize("is_markdown", [True, False])
 def test_jiras_blocks_are_code(is_markdown):
-    text = "Before\r\n{code:java|title=A}\r\n  List<T> a;\r\n\r\n{code}\r\n{noformat}*b* {code}{noformat} after"
+    text = (
+        "Before\r\n{code:java|title=A}\r\n  List<T> a;\r\n\r\n{code}\r\n{noformat}*b* {code}{noformat} after"
+    )
     page = html(text, is_markdown)
     assert code_in(page) == ["  List<T> a;", "*b* {code}"]
     assert shown(page).startswith("Before") and shown(page).strip().endswith("after")
