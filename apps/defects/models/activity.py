@@ -9,7 +9,9 @@ from django.utils import timezone
 from django.utils.text import Truncator, capfirst
 
 from apps.accounts.models import User
+from apps.defects.custom.kinds import PREFIX, is_custom
 from apps.defects.fields import LONGEST_TEXT
+from apps.defects.models.custom import custom_fields_of
 from apps.defects.models.defect import Defect, has_happened
 from apps.projects.models import Scoped
 
@@ -41,6 +43,14 @@ class Occurrence(Activity):
 class Comment(Activity):
     defect = models.ForeignKey(Defect, models.CASCADE, related_name="comments")
     text = models.TextField("comment", max_length=LONGEST_TEXT)
+    text_format = models.CharField(
+        max_length=10,
+        choices=Defect.DescriptionFormat,
+        default=Defect.DescriptionFormat.PLAIN,
+        db_default=Defect.DescriptionFormat.PLAIN,
+        editable=False,
+    )
+    edited_at = models.DateTimeField(null=True, editable=False, help_text="Null if it was never edited.")
     author_name = models.CharField(
         max_length=200,
         blank=True,
@@ -103,6 +113,8 @@ class Change(Activity):
 
     @property
     def label(self) -> str:
+        if is_custom(self.field):
+            return str(custom_fields_of(self.defect.project).get(self.field, self.field.removeprefix(PREFIX)))
         names = {
             field.name: field.verbose_name for field in (*Defect._meta.fields, *Defect._meta.many_to_many)
         }
