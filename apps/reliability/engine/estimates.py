@@ -14,7 +14,7 @@ Quantities = dict[str, Array]
 """A row for each draw, in the data's unit. `time_to_failures` has a column for each coming failure."""
 
 _SOONEST, _LATEST = 1e-9, 1e4  # in lengths of the record; anything later counts as never
-_HALVINGS_FOR_BEST, _HALVINGS_FOR_DRAWS = 26, 11  # to one part in a million, and to 1 %
+_HALVINGS_FOR_BEST, _HALVINGS_FOR_DRAWS = 13, 7  # to about one part in a million, and to about 1 %
 
 
 def mission_time(data: FailureData, settings: Settings) -> float:
@@ -34,11 +34,11 @@ def quantities(curves: Curves, data: FailureData, settings: Settings, luck: Arra
         "remaining_faults": remaining * settings.fault_reduction,
         "failures_within_horizon": curves.further(settings.horizon_for(data.end) / data.end),
         "time_to_failures": data.end
-        * _first_time(lambda ahead: curves.further(ahead) >= needed, needed.shape),
+        * _first_time(lambda ahead: np.log(curves.further(ahead) / needed), needed.shape),
     }
     if settings.objective:
         objective = settings.objective * data.end
-        time = _first_time(lambda ahead: curves.intensity(ahead) <= objective, intensity.shape)
+        time = _first_time(lambda ahead: np.log(objective / curves.intensity(ahead)), intensity.shape)
         time = np.where(intensity <= settings.objective, 0, time)
         found["time_to_objective"] = time * data.end
         found["failures_to_objective"] = np.where(np.isfinite(time), curves.further(time), np.inf)
@@ -64,10 +64,19 @@ def _reliability(curves: Curves, data: FailureData, mission: float) -> Array:
     return np.where(np.isfinite(hazards[:, 1:]), np.exp(-np.maximum(np.diff(hazards), 0)), 0)
 
 
-def _first_time(reached: Callable[[Array], Any], size: tuple[int, ...]) -> Array:
-    """By bisection on a logarithmic scale; infinite where it is never reached."""
-    log_time, stride = np.full(size, np.log(_SOONEST * _LATEST) / 2), np.log(_LATEST / _SOONEST) / 4
+def _first_time(excess: Callable[[Array], Array], size: tuple[int, ...]) -> Array:
+    """When `excess` reaches zero, or infinity. The time is bracketed by halving, on a logarithmic scale, and
+    then interpolated: the excess is a logarithm too, and so nearly straight."""
+    low, width = np.full(size, np.log(_SOONEST)), np.log(_LATEST / _SOONEST)
+    below, above = np.full(size, -np.inf), excess(np.full((1, 1), _LATEST))
+    is_reached = above >= 0
     for _ in range(_HALVINGS_FOR_BEST if size[0] == 1 else _HALVINGS_FOR_DRAWS):
-        log_time += np.where(reached(np.exp(log_time)), -stride, stride)
-        stride /= 2
-    return np.where(reached(np.full(size, _LATEST)), np.exp(log_time), np.inf)
+        width /= 2
+        middle = excess(np.exp(low + width))
+        is_past = middle >= 0
+        low = np.where(is_past, low, low + width)
+        below, above = np.where(is_past, below, middle), np.where(is_past, middle, above)
+    share = below / (below - above)
+    return np.where(
+        is_reached, np.exp(low + width * np.where((share > 0) & (share <= 1), share, 0.5)), np.inf
+    )

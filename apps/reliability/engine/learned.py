@@ -17,9 +17,9 @@ Constants = dict[str, dict[str, float]]
 
 CONSTANTS_FILE = Path(__file__).with_name("learned.json")
 TERMS = {
-    "level": ("latest", "size", "step"),
+    "level": ("size", "step"),
     "log_spread_above": ("roughness", "size"),
-    "log_spread_below": ("roughness", "size", "step", "latest"),
+    "log_spread_below": ("size", "latest"),
     "decay": ("rebound",),
 }
 # Counts alone hardly tell a lower rate now from a faster decline later, so these are set, not fitted.

@@ -80,6 +80,8 @@ class Records:
 
     def summed(self, terms: Array) -> Array:
         """The sum of a term for each failure."""
+        if len(self.counts) == 1:  # which has no padding
+            return np.asarray(terms @ self.counts[0].T)
         return np.asarray(np.where(self.counts > 0, self.counts * terms, 0).sum(axis=-1, keepdims=True))
 
 

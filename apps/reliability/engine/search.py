@@ -22,9 +22,10 @@ _MOST_STEPS = 80
 
 
 def climb(height: Height, start: Array, low: Array, high: Array, tolerance: float) -> tuple[Array, Array]:
-    """Each problem's peak and its height. A problem is done when a step gains less than `tolerance`."""
+    """Each problem's peak and its height. A problem is done when less than about `tolerance` is left to gain."""
     points, active = start.copy(), np.arange(len(start))
     heights = height(points[:, None], active)[:, 0]
+    converged = max(tolerance, tolerance**0.5 / 10)
     for _ in range(_MOST_STEPS):
         here = points[active]
         slope, curvature, twist = derivatives(height, here, heights[active], active)
@@ -39,7 +40,8 @@ def climb(height: Height, start: Array, low: Array, high: Array, tolerance: floa
         gain = top - heights[active]
         moved = gain > 0
         points[active[moved]], heights[active[moved]] = trials[best][moved], top[moved]
-        active = active[gain > tolerance]
+        # Where Newton's own step was the best, the next gain is about the square of this one.
+        active = active[gain > np.where(best[1] == 0, converged, tolerance)]
         if not active.size:
             break
     return points, heights
