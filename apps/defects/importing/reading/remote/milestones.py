@@ -27,12 +27,12 @@ def linked_rows(client: Client, path: str, *, optional: bool = False, **params: 
 def with_releases(
     milestones: Iterable[RemoteVersion], releases: Iterable[RemoteVersion]
 ) -> list[RemoteVersion]:
-    """The release v1.2 says when the milestone 1.2 shipped. One without a milestone stands for itself."""
+    """The release v1.2 says when the milestone 1.2 shipped. One without a milestone is only a tag."""
     versions = list(milestones)
     places = {_bare(version.name): place for place, version in enumerate(versions)}
     for release in releases:
         if (place := places.get(_bare(release.name))) is None:
-            versions.append(release)
+            versions.append(replace(release, is_release=False))
         else:
             versions[place] = replace(versions[place], released=True, released_on=release.released_on)
     return versions

@@ -66,6 +66,7 @@ class RemoteVersion:
     due_on: date | None = None
     released: bool = False
     released_on: date | None = None
+    is_release: bool = True  # False for a sprint or a bare tag, which only dates a release of its name
 
 
 def as_file(issues: Iterable[RemoteIssue], headings: Iterable[str | None] = ()) -> bytes:

@@ -34,6 +34,7 @@ from apps.defects.importing.reading.trackers.azure_devops import TRACKER
 _VERSION = {"api-version": "6.0"}  # the newest that Server 2020 has
 _MAX_MATCHES = 19_999  # of one query
 _NOBODY = "aaaaaaaa-aaaa-aaaa-aaaa-aaaaaaaaaaaa"  # the id of a public project's visitor
+_BUILT_IN = ("System.", "Microsoft.", "WEF_")
 _CATEGORIES = {
     "Proposed": TO_DO,
     "InProgress": IN_PROGRESS,
@@ -91,9 +92,16 @@ class AzureDevOpsApi(TrackerApi):
         reply = self.client.get(f"{self._wit}/workitemtypes", _VERSION, allow=(404,))
         if not reply.ok:
             raise self._unknown_project()
+        kinds = objects(reply.data["value"])
+        self._custom_fields = {
+            field["referenceName"]: field["name"]
+            for kind in kinds
+            for field in kind.get("fields", ())
+            if not field["referenceName"].startswith(_BUILT_IN)
+        }
         self._categories = {
             (kind["name"], state["name"]): _CATEGORIES.get(state.get("category"))
-            for kind in objects(reply.data["value"])
+            for kind in kinds
             for state in kind.get("states", ())
         }
         return self.project, reply.server_time
@@ -162,9 +170,8 @@ class AzureDevOpsApi(TrackerApi):
             "Tags": (fields.get("System.Tags") or "").split(";"),
             LINK: f"{self.client.root}/{quote(self.project, safe='')}/_workitems/edit/{key}",
         }
-        for name, value in fields.items():
-            if name.startswith("Custom."):
-                record.setdefault(name.removeprefix("Custom."), value)
+        for name, heading in self._custom_fields.items():
+            record.setdefault(heading, fields.get(name))
         return RemoteIssue(key, key, moment(fields["System.ChangedDate"]), record)
 
     def _versions(self) -> Iterator[RemoteVersion]:
@@ -176,7 +183,8 @@ class AzureDevOpsApi(TrackerApi):
 def _iterations(node: Raw, path: str) -> Iterator[RemoteVersion]:
     for child in node.get("children", ()):
         name = f"{path}\\{child['name']}"
-        yield RemoteVersion(str(child["id"]), name, day(child.get("attributes", {}).get("finishDate")))
+        end = day(child.get("attributes", {}).get("finishDate"))
+        yield RemoteVersion(str(child["id"]), name, end, is_release=False)
         yield from _iterations(child, name)
 
 

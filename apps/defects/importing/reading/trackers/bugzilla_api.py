@@ -31,7 +31,7 @@ from apps.defects.importing.reading.trackers.bugzilla import TRACKER
 
 _REFUSALS = (400, 401, 403, 404)
 # Its own codes say more than the status does.
-_BAD_CREDENTIALS = (300, 301, 305, 306, 307, 410)
+_BAD_CREDENTIALS = (300, 301, 305, 306, 307)
 _FATES = {101: Fate.DELETED, 102: Fate.HIDDEN}
 _NO_VERSION = ("---", "unspecified")
 _IDS_ON_A_PAGE = 5_000
@@ -67,24 +67,29 @@ class BugzillaApi(TrackerApi):
 
     def _get(self, path: str, params: Mapping[str, Any] | None = None, *, may_fail: bool = False) -> Reply:
         reply = self.client.get(path, params, allow=_REFUSALS)
-        if _code(reply) in _BAD_CREDENTIALS:
-            raise CredentialsError(
-                f"Bugzilla did not accept the token. Is it revoked?{self.client.quoted(reply.data)}"
-            )
+        self._check_credentials(reply)
         if reply.ok and reply.data.get("error"):
             reply = replace(reply, status=400)
         if not (reply.ok or may_fail):
             raise self.client.refusal(reply)
         return reply
 
+    def _check_credentials(self, reply: Reply) -> None:
+        if _code(reply) in _BAD_CREDENTIALS:
+            raise CredentialsError(
+                f"Bugzilla did not accept the token. Is it revoked?{self.client.quoted(reply.data)}"
+            )
+
     def _account(self) -> str:
         """Mozilla's and Red Hat's servers each take a header. Bugzilla 5.0 ignores both, and serves a visitor."""
-        if not self.client.params:
-            for headers in ({"X-BUGZILLA-API-KEY": self._token}, {"Authorization": f"Bearer {self._token}"}):
-                self.client.headers = headers
-                reply = self.client.get("whoami", allow=_REFUSALS)
-                if reply.ok and reply.data.get("id"):
-                    return str(reply.data["name"])
+        if self.client.params:
+            return ""
+        for headers in ({"X-BUGZILLA-API-KEY": self._token}, {"Authorization": f"Bearer {self._token}"}):
+            self.client.headers = headers
+            reply = self.client.get("whoami", allow=_REFUSALS)
+            if reply.ok and reply.data.get("id"):
+                return str(reply.data["name"])
+            self._check_credentials(reply)
         # A bad key in the query is refused on every request.
         self.client.headers, self.client.params = {}, {"api_key": self._token}
         return ""
@@ -155,7 +160,7 @@ class BugzillaApi(TrackerApi):
             return GoneIssue(key, Fate.MOVED)
         required(row["status"])
         public = [comment for comment in row["comments"] if not comment.get("is_private")]
-        first = next((comment for comment in public if comment["count"] == 0), {})
+        first: Raw = next((comment for comment in public if comment["count"] == 0), {})
         record = {
             "Bug ID": key,
             **{heading: row.get(name) for name, heading in _HEADINGS.items()},
