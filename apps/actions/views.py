@@ -100,7 +100,7 @@ class ActionDeleteView(OneActionView, generic.TemplateView):
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
         services.delete_action(self.action)
-        messages.success(request, f"“{self.action}” is removed.")
+        messages.success(request, f"“{self.action}” is deleted.")
         # Outside a project, its owner may have no right to see where it came from.
         return redirect((self.action.project and self.action.origin_url) or "actions:actions")
 

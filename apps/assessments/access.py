@@ -60,7 +60,7 @@ def open_file(assessment: Assessment, user: User, pk: int, *, to_remove: bool = 
     files = EvidenceFile.objects.filter(answer__in=readable_answers(assessment, user))
     file = get_object_or_404(files.select_related("answer"), pk=pk)
     if to_remove and file.answer.user_id != user.pk:
-        raise PermissionDenied("Only the person who attached a file may remove it.")
+        raise PermissionDenied("Only the person who attached a file may delete it.")
     return file
 
 

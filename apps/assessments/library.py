@@ -90,7 +90,7 @@ def require_removable(slug: str, user: User) -> None:
     open_framework(slug)
     if not may_remove(slug, user):
         raise PermissionDenied(
-            "Only a framework that was loaded can be removed, by its owner or an administrator."
+            "Only a framework that was loaded can be deleted, by its owner or an administrator."
         )
 
 

@@ -9,6 +9,7 @@ from django.db.models import Model, QuerySet
 from apps.core.formatting import MISSING, significant
 from apps.core.listing import NumberColumn, Table
 from apps.core.tables.writing import Export
+from apps.core.units import with_unit
 from apps.inspections.metrics import Figures, figures_of
 from apps.inspections.models import Inspection
 
@@ -34,7 +35,7 @@ class InspectionTable(Table):
         self.figures = {row.inspection.pk: row for row in figures_of(shown)}
 
     def render_size(self, record: Inspection) -> str:
-        return f"{significant(record.size, 4)}\N{NO-BREAK SPACE}{record.size_unit}"
+        return with_unit(significant(record.size, 4), record.size_unit).replace(" ", "\N{NO-BREAK SPACE}")
 
     def render_effort(self, record: Inspection) -> str:
         return significant(self.figures[record.pk].effort_hours)

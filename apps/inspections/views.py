@@ -160,6 +160,7 @@ class FindingAddView(ProjectFormView):
 class FindingEditView(ProjectFormView):
     model = Finding
     form_class = FindersForm
+    delete_label = "Remove"
 
     def get_form_kwargs(self) -> dict[str, Any]:
         self.finding = finding = self.get_object()
@@ -178,6 +179,7 @@ class FindingEditView(ProjectFormView):
 
 class FindingDeleteView(ProjectDeleteView):
     model = Finding
+    verb, outcome = "Remove", "removed"
     consequence = "The defect stays in the log, and no longer counts for this inspection."
 
     def get_object(self, queryset: QuerySet[Any] | None = None) -> Any:

@@ -51,7 +51,7 @@ class Entry(NamedTuple):
 class Frame:
     switcher: SafeString
     links: SafeString
-    trail: SafeString
+    breadcrumbs: SafeString
     shortcuts: SafeString
     account: SafeString
     sign_out_url: str
@@ -117,11 +117,11 @@ def _navigation(
             if sections[section]
         ],
     }
-    switcher, links, trail, shortcuts = (
+    switcher, links, breadcrumbs, shortcuts = (
         render_to_string(f"projects/frame/{part}.html", context)
-        for part in ("switcher", "links", "trail", "shortcuts")
+        for part in ("switcher", "links", "breadcrumbs", "shortcuts")
     )
-    return switcher, links, trail, shortcuts
+    return switcher, links, breadcrumbs, shortcuts
 
 
 @lru_cache(maxsize=1024)

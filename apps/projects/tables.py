@@ -7,7 +7,15 @@ from django.utils.formats import date_format
 from django.utils.html import format_html
 
 from apps.core.listing import NumberColumn, Table, YesNoColumn
+from apps.core.templatetags.srel import status
 from apps.projects.models import Phase, Release
+
+RELEASE_BADGES = {
+    "under-way": ("active", "Under way"),
+    "shipped": ("good", "Shipped"),
+    "superseded": ("neutral", "Superseded"),
+    "abandoned": ("neutral", "Given up"),
+}
 
 
 class EditLinkColumn(tables.Column):
@@ -38,14 +46,14 @@ class MembershipTable(Table):
 
 class ReleaseTable(SizedTable):
     name = tables.Column(linkify=True, order_by="position")
-    state = tables.Column(orderable=False)
+    state = tables.Column("Status", orderable=False)
     starts_on = tables.DateColumn()
     planned_on = tables.DateColumn()
     released_on = tables.Column()
     size = NumberColumn()
 
     def render_state(self, value: str) -> str:
-        return {"abandoned": "Given up"}.get(value) or value.replace("-", " ").capitalize()
+        return status(*RELEASE_BADGES[value])
 
     def render_released_on(self, value: date, record: Release) -> str:
         return date_format(value) + (" (estimated)" if record.released_on_is_estimate else "")

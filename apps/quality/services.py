@@ -28,7 +28,7 @@ def reshape_model(model: QualityModel, change: Callable[[Hierarchy], Hierarchy])
 @transaction.atomic
 def delete_model(model: QualityModel) -> None:
     if model.evaluations.filter(finalised_at=None).exists():
-        raise InputError("An open evaluation uses this model. Finalise or remove that first.")
+        raise InputError("An open evaluation uses this model. Finalise or delete that first.")
     delete_row(model)
 
 

@@ -14,8 +14,9 @@ add_link(Section.RELIABILITY, "Failure data", "reliability:datasets", 10)
 
 
 @panel("project", "reliability/panel.html", order=20)
-def project_datasets(request: HttpRequest, project: Project) -> dict[str, Any]:
-    return {"summaries": summarise(project.datasets.all())}
+def project_datasets(request: HttpRequest, project: Project) -> dict[str, Any] | None:
+    summaries = summarise(project.datasets.all())
+    return {"summaries": summaries} if summaries else None
 
 
 @panel("release-reliability", "reliability/panel.html", order=20)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from apps.core.formatting import significant
-from apps.core.units import SECONDS_IN
+from apps.core.units import SECONDS_IN, singular, with_unit
 
 UNNAMED = "time units"
 
@@ -26,15 +26,14 @@ class Units:
 
     @property
     def singular(self) -> str:
-        return self.name.removesuffix("s")
+        return singular(self.name)
 
     @property
     def rate_name(self) -> str:
         return f"failures per {self.singular}"
 
     def duration(self, time: float) -> str:
-        number = significant(time / self.factor)
-        return f"{number} {self.singular if number == '1' else self.name}"
+        return with_unit(significant(time / self.factor), self.name)
 
     def rate(self, intensity: float) -> str:
         number = significant(intensity * self.factor)
@@ -53,5 +52,5 @@ def span(interval: Mapping[str, Any], factor: float = 1, unit: str = "") -> str:
         return "no upper bound"
     low = significant(interval["low"] * factor)
     if interval["high"] is None:
-        return f"{low} {unit}".strip() + " or more, with no upper bound"
+        return with_unit(low, unit) + " or more, with no upper bound"
     return f"{low} to {significant(interval['high'] * factor)} {unit}".strip()

@@ -17,7 +17,7 @@ add_step(
         30,
         "Record your testing",
         "Time spent testing, against the failures found in it, shows whether the software is getting more reliable.",
-        {"New test run": "testruns:add", "Post from CI": "testruns:reports"},
+        {"Log a run": "testruns:add", "Add reports from CI": "testruns:reports"},
         lambda project: TestRun.objects.in_project(project).exists(),
     )
 )

@@ -80,7 +80,7 @@ def test_test_runs(project):
     assert said(sources.test_runs(project)) == {
         "Logged": "2 runs on 3 Mar 2025",
         "By kind": "1 feature, 1 load",
-        "Exposure": "7.5 hours",
+        "Tested for": "7.5 hours",
         "Pass rate": "75 % of 40 cases in the week to 3 Mar 2025",
         "Line coverage": "50 % on 3 Mar 2025",
     }

@@ -7,6 +7,7 @@ from apps.core.charts import Chart, Series
 from apps.core.downloads import download
 from apps.core.formatting import chance, percent, significant
 from apps.core.mail import send_after_commit
+from apps.core.units import with_unit
 
 
 @pytest.mark.parametrize(
@@ -47,3 +48,24 @@ def test_an_oversized_request_is_refused_unread(client, settings):
     settings.MAX_REQUEST_BYTES = 2**20
     response = client.post("/api/v1/projects/", bytes(2**20 + 1), content_type="application/json")
     assert (response.status_code, response.json()) == (413, {"detail": "A request may be 1 MB at most."})
+
+
+@pytest.mark.parametrize(
+    ("unit", "one"),
+    [
+        ("seconds", "second"),
+        ("CPU hours", "CPU hour"),
+        ("person-months", "person-month"),
+        ("hours per major defect", "hour per major defect"),
+        ("failures in 100 hours", "failure in 100 hours"),
+        ("queries", "query"),
+        ("batches", "batch"),
+        ("test cases", "test case"),
+        ("passes", "pass"),
+        ("per 1,000 lines", "per 1,000 lines"),
+        ("KLOC", "KLOC"),
+        ("ms", "ms"),
+    ],
+)
+def test_one_of_a_unit_is_singular(unit, one):
+    assert [with_unit(number, unit) for number in ("1", "1.5")] == [f"1 {one}", f"1.5 {unit}"]

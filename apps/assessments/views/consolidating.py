@@ -146,10 +146,11 @@ class FindingEditView(FindingView):
 
 class FindingDeleteView(FindingView):
     form_class = forms.Form
-    submit_label = "Remove"
+    submit_label = "Delete"
+    destroys = True
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(title=f"Remove the finding “{self.get_finding()}”?", **kwargs)
+        return super().get_context_data(title=f"Delete the finding “{self.get_finding()}”?", **kwargs)
 
     def save(self, form: forms.Form) -> str:
         rating.delete_finding(self.assessment, self.get_finding())

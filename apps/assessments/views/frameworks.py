@@ -62,20 +62,21 @@ class RemoveFrameworkView(generic.FormView[forms.Form]):
     form_class = forms.Form
     template_name = "core/form.html"
     introduction = "Assessments that use it keep their own copy."
-    submit_label = "Remove"
+    submit_label = "Delete"
+    destroys = True
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         slug = self.kwargs["framework"]
         library.require_removable(slug, signed_in(self.request))
         return super().get_context_data(
-            title=f"Remove the framework “{library.open_framework(slug).name}”?",
+            title=f"Delete the framework “{library.open_framework(slug).name}”?",
             cancel_url=reverse("assessments:framework", args=[slug]),
             **kwargs,
         )
 
     def form_valid(self, form: forms.Form) -> HttpResponse:
         library.remove_framework(self.kwargs["framework"], signed_in(self.request))
-        messages.success(self.request, "The framework is removed.")
+        messages.success(self.request, "The framework is deleted.")
         return redirect("assessments:frameworks")
 
 

@@ -99,15 +99,16 @@ class EditView(AssessmentFormView):
 class DeleteView(AssessmentFormView):
     role = Role.LEAD
     form_class = forms.Form
-    title = "Remove this assessment?"
+    title = "Delete this assessment?"
     introduction = (
         "Its answers, files, findings, ratings and improvement actions go with it. This cannot be undone."
     )
-    submit_label = "Remove"
+    submit_label = "Delete"
+    destroys = True
 
     def save(self, form: forms.Form) -> str:
         lifecycle.delete(self.assessment)
-        messages.success(self.request, f"“{self.assessment}” is removed.")
+        messages.success(self.request, f"“{self.assessment}” is deleted.")
         return reverse("assessments:assessments")
 
 

@@ -9,6 +9,7 @@ from apps.assessments.work.declaring import Fact, pooled_source, source
 from apps.causal.summaries import analysis_summaries
 from apps.causal.wording import CAUTION
 from apps.core.formatting import counted, percent, significant
+from apps.core.units import with_unit
 from apps.defects.metrics.summary import summarise as summarise_defects
 from apps.defects.models import Severity
 from apps.inspections.history import histories
@@ -39,7 +40,7 @@ def inspections(project: Project) -> list[Fact]:
         facts.append(
             Fact(
                 "Effort",
-                f"{significant(done.effort_hours)} hours over {counted(len(done.timed), 'timed inspection')}",
+                f"{with_unit(significant(done.effort_hours), 'hours')} over {counted(len(done.timed), 'timed inspection')}",
             )
         )
     return facts
@@ -52,7 +53,10 @@ def test_runs(project: Project) -> list[Fact]:
         return []
     if exposure := testing.exposure_by_unit(runs):
         facts.append(
-            Fact("Exposure", ", ".join(f"{significant(total)} {unit}" for unit, total in exposure.items()))
+            Fact(
+                "Tested for",
+                ", ".join(with_unit(significant(total), unit) for unit, total in exposure.items()),
+            )
         )
     if rate := testing.pass_rate_of(runs):
         week = f"in the week to {date_format(rate.until)}"

@@ -10,6 +10,7 @@ from apps.calculators.declaring.inputs import Input, Refusal
 from apps.core.charts import Chart
 from apps.core.errors import InputError
 from apps.core.formatting import MISSING, percent, significant
+from apps.core.units import with_unit
 
 Results = dict[str, Any]
 
@@ -48,7 +49,7 @@ class Output:
         return f"{value:,}" if isinstance(value, int) else significant(value)
 
     def show_with_unit(self, value: Any) -> str:
-        return self.show(value) if value is None else f"{self.show(value)} {self.unit}".strip()
+        return self.show(value) if value is None else with_unit(self.show(value), self.unit)
 
     def bound_name(self, end: Literal["low", "high"]) -> str:
         """An estimate's bounds are the outputs NAME_low and NAME_high; those of `value` are `low` and `high`."""

@@ -11,13 +11,13 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 from lucide.templatetags.lucide import lucide
 
-from apps.core import formatting
+from apps.core import formatting, units
 from apps.core.charts import Chart
 from apps.core.registry import render_panels
 
 register = template.Library()
 
-_STATUS_MARKS = {"good": "✓", "warning": "!", "bad": "✕", "unknown": "?", "neutral": "•"}
+_STATUS_MARKS = {"good": "✓", "warning": "!", "bad": "✕", "unknown": "?", "neutral": "•", "active": "•"}
 
 
 def _number(value: Any) -> float | None:
@@ -37,6 +37,12 @@ def percent(share: Any) -> str:
 @register.filter
 def chance(probability: Any) -> str:
     return formatting.chance(_number(probability))
+
+
+@register.filter
+def with_unit(number: Any, unit: str) -> str:
+    """`{{ hours|sig|with_unit:"hours" }}` gives "1 hour" or "2.5 hours"."""
+    return units.with_unit(str(number), unit)
 
 
 @register.filter

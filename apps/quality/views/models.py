@@ -108,6 +108,6 @@ class AttributeView(ReshapeView):
         form = self.get_form()
         with errors_shown_on(form):
             services.reshape_model(self.object, lambda hierarchy: hierarchy.without(form.key))
-            messages.success(request, "The attribute is removed.")
+            messages.success(request, "The attribute is deleted.")
             return redirect(self.object)
         return self.form_invalid(form)

@@ -29,8 +29,8 @@ _WORDS = {
         "failure",
         "Test runs report {} for which the log has no defect. Add the defects on each run's page.",
     ),
-    "runs_without_exposure": ("run", "No exposure is entered for {}."),
-    "runs_in_other_units": ("run", "The exposure of {} is in another unit."),
+    "runs_without_exposure": ("run", "No amount of testing is entered for {}."),
+    "runs_in_other_units": ("run", "The testing in {} is in another unit."),
     "idle_days": (
         "day",
         "The clock leaves out {} of silence, with no failure and no run. "

@@ -13,6 +13,7 @@ from apps.core.formatting import exact
 from apps.core.forms import errors_shown_on
 from apps.core.tables import cell_text, read_sheet
 from apps.core.tables.workbooks import SheetChoiceError
+from apps.core.units import with_unit
 from apps.projects.access import require
 from apps.projects.models import Role, Upload
 from apps.projects.scoped_views import ProjectFormView, ProjectPage
@@ -122,7 +123,7 @@ def _summary(table: Table | None, reading: Reading | None) -> dict[str, Any]:
     units = Units(reading.unit or UNNAMED)
     return {
         "reading": reading,
-        "length": f"{reading.data.end:,.10g} {units.name}",
+        "length": with_unit(f"{reading.data.end:,.10g}", units.name),
         "read_as": FORMS[reading.layout.form].lower(),
         "column": table.label(reading.layout.column),
         "chart": charts.cumulative(observed.cumulative(reading.data), units),
