@@ -2,7 +2,7 @@ import django_tables2 as tables
 
 from apps.core.listing import NumberColumn, Table
 
-_SECONDARY = {"td": {"class": "secondary-cell"}}
+_SECONDARY = {"td": {"class": "secondary-cell"}, "th": {"class": "secondary-cell"}}
 
 
 class ActionTable(Table):

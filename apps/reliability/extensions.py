@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import Q
 from django.http import HttpRequest
 
 from apps.core.registry import Section, add_link, panel
@@ -10,12 +11,17 @@ from apps.reliability.live.queries import timeline_of
 from apps.reliability.models import Dataset
 from apps.reliability.summaries import summarise
 
+MAX_ON_OVERVIEW = 6
+
 add_link(Section.RELIABILITY, "Failure data", "reliability:datasets", 10)
 
 
 @panel("project", "reliability/panel.html", order=20)
 def project_datasets(request: HttpRequest, project: Project) -> dict[str, Any] | None:
-    summaries = summarise(project.datasets.all())
+    """A few of those that still matter. An imported history has one for each of its many past releases."""
+    current = project.datasets.filter(Q(release=None) | Q(release__in=project.releases.under_way()))
+    newest = list(current.order_by("-id").values_list("pk", flat=True)[:MAX_ON_OVERVIEW])
+    summaries = summarise(project.datasets.filter(pk__in=newest)) if newest else []
     return {"summaries": summaries} if summaries else None
 
 

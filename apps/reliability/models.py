@@ -123,6 +123,8 @@ class Dataset(Scoped):
 class LiveDataset(Dataset):
     """A data set whose rows come from a saved filter on the logs. Write it through `live.services`."""
 
+    is_derived = True  # and counted already, as a data set, on a page that deletes it
+
     class Clock(models.TextChoices):
         AUTOMATIC = "automatic", "Automatic: logged exposure if there is enough of it, or else calendar days"
         EXPOSURE = "exposure", "Exposure logged in test runs"
@@ -239,6 +241,7 @@ class Analysis(Scoped):
     """A result, with the data it was made from; its settings and seed are inside `result`. Never edited."""
 
     project_path = "dataset__project"
+    is_derived = True
 
     dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="analyses")
     revision = models.PositiveIntegerField()
