@@ -1,23 +1,14 @@
 """Jira's XML export, laid out as a table under the headings of its CSV."""
 
 import json
-import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from defusedxml.ElementTree import ParseError, fromstring
-
-from apps.core.errors import InputError
 from apps.core.tables import Limits, Sheet
 from apps.core.tables.markup import html_text
 from apps.core.tables.records import sheet_of_records
+from apps.defects.importing.reading.xml_records import issue_elements
 
-# Items are parsed one by one, since pages get joined and pasted, and then the whole is no longer XML.
-_ITEM = re.compile(r"<item>.*?</item>", re.DOTALL)
-_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]|&#(?:[0-8]|1[124-9]|2\d|3[01]);")
-_BARE_AMPERSAND = re.compile(
-    r"(<!\[CDATA\[.*?]]>)|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)", re.DOTALL
-)
 _HEADINGS = {
     "key": "Issue key",
     "type": "Issue Type",
@@ -34,18 +25,10 @@ def is_jira_xml(text: str) -> bool:
 
 
 def read_jira_xml(text: str, encoding: str, limits: Limits) -> Sheet:
-    end = text.rfind("</item>")
-    if end < 0 or "</rss>" not in text[end:]:
-        raise InputError("The XML never ends. Is the file cut short?")
-    items = (match[0] for match in _ITEM.finditer(text, 0, end + len("</item>")))
-    return sheet_of_records((_record(item, number) for number, item in enumerate(items, 1)), limits, encoding)
+    return sheet_of_records(map(_record, issue_elements(text, "item", "rss")), limits, encoding)
 
 
-def _record(xml: str, number: int) -> dict[str, str]:
-    try:
-        item = fromstring(_BARE_AMPERSAND.sub(lambda match: match[1] or "&amp;", _NOT_XML.sub("", xml)))
-    except (ParseError, ValueError) as error:
-        raise InputError(f"The XML of issue {number} in the file is broken. Export it again.") from error
+def _record(item: Element) -> dict[str, str]:
     record: dict[str, str] = {}
     for heading, text in _values(item):
         record[heading] = "\n".join(filter(None, (record.get(heading), text)))

@@ -10,6 +10,7 @@ from apps.core.tables.markup import is_markup, markup_text, read_markup
 from apps.core.tables.records import is_json, read_records
 from apps.core.tables.workbooks import SheetChoiceError, choose_sheet, is_workbook, read_sheets
 from apps.defects.importing.reading import vocabulary
+from apps.defects.importing.reading.bugzilla_xml import is_bugzilla_xml, read_bugzilla_xml
 from apps.defects.importing.reading.fields import word_key
 from apps.defects.importing.reading.form_sheets import form_layout
 from apps.defects.importing.reading.headings import fields_named, speaks_of_defects, speaks_of_tests
@@ -44,10 +45,12 @@ def read_layouts(content: bytes, limits: Limits, options: Options) -> list[Layou
         text, encoding = markup_text(content, options.encoding)
         if is_jira_xml(text):
             return [_records(read_jira_xml(text, encoding, limits))]
+        if is_bugzilla_xml(text):
+            return [_records(read_bugzilla_xml(text, encoding, limits))]
         if not (sheets := read_markup(text, encoding, limits)):
             raise InputError(
-                "This is XML or a web page, with no table and no issues of Jira's in it. Export the defects "
-                "as CSV, xlsx or JSON."
+                "This is XML or a web page, with no table and no issues of Jira's or Bugzilla's in it. "
+                "Export the defects as CSV, xlsx or JSON."
             )
         names = to_read(sheets[0].sheet_names, sheets[0].sheet_names)
         sheets = [sheet for sheet in sheets if sheet.name in names]

@@ -5,7 +5,8 @@ from apps.defects.importing.reading.tracker import Tracker
 TRACKER = Tracker(
     slug="bugzilla",
     name="Bugzilla",
-    how_to_export="Under a search, choose Change Columns, add Opened and Severity, then choose CSV.",
+    how_to_export="Under a search, choose Change Columns, add Opened and Severity, then choose CSV. "
+    "XML also has the descriptions and comments.",
     signs=(
         "Bug ID, short_desc|short_short_desc|opendate|op_sys",
         "Bug ID|ID, Product, Component, Resolution",
