@@ -98,6 +98,17 @@ def test_pages_that_go_round_in_a_circle(github, connect):
             use(connect(github))
 
 
+def test_a_page_that_is_always_refused_does_not_restart_a_sync_for_ever(github, connect):
+    github.max_page, api = 1, connect(github)
+    cursor = next(api.changes()).cursor
+    github.script(Answer({}, 422))
+    again = next(api.changes(None, cursor))
+    assert numbers([again]) == [1]
+    github.script(Answer({}, 422))
+    with pytest.raises(TrackerError, match="422"):
+        next(api.changes(None, again.cursor))
+
+
 @pytest.mark.parametrize("kind", [Redmine, JiraDataCenter])
 def test_pages_shrink_until_they_fit(start, connect, monkeypatch, kind):
     monkeypatch.setattr(client, "MAX_REPLY_BYTES", 100_000)

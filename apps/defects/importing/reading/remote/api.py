@@ -9,7 +9,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
 from importlib import import_module
@@ -204,7 +204,9 @@ class TrackerApi(ABC):
         self, fetch: Callable[[Cursor | None], Listing], cursor: Cursor | None
     ) -> Iterator[Listing]:
         self._check_once()
-        is_resumed, seen = cursor is not None, set()
+        # A server may have forgotten its own token for a page. Starting again is tried once in a listing.
+        has_restarted = bool(cursor and cursor.get("restarted"))
+        may_restart, seen = bool(cursor) and not has_restarted, {repr(cursor)} if cursor else set()
         while True:
             try:
                 with self._expecting_its_shapes():
@@ -219,11 +221,13 @@ class TrackerApi(ABC):
                 self.page_size //= 2
                 continue
             except TrackerError as error:
-                if not (is_resumed and error.status in (400, 410, 422)):
+                if not (may_restart and error.status in (400, 410, 422)):
                     raise
-                is_resumed, cursor = False, None  # the server has forgotten its own token for the page
+                may_restart, has_restarted, cursor = False, True, None
                 continue
-            is_resumed, cursor = False, listing.cursor
+            if has_restarted and listing.cursor:
+                listing = replace(listing, cursor=listing.cursor | {"restarted": True})
+            may_restart, cursor = False, listing.cursor
             if repr(cursor) in seen:
                 raise TrackerError(f"{self.name} sends the same page again and again.")
             seen.add(repr(cursor))
