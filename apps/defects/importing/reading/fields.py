@@ -1,17 +1,19 @@
 """What a column can give, and what comes of a row."""
 
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from apps.core.errors import InputError
 from apps.core.formatting import counted
 from apps.core.tables import Cell, plain_key
+from apps.defects.custom.kinds import Definition
 from apps.defects.fields import DEFECT_FIELDS, LONGEST_TEXT
 
 _USUAL = ("title", "external_key", "issue_type", "status", "resolution", "found_at", "closed_at", "severity")
-_LABELS = {field.name: field.label or field.heading for field in DEFECT_FIELDS.values()} | {
+_LABELS = {each.name: each.label or each.heading for each in DEFECT_FIELDS.values()} | {
     "comments": "Comments",
     "details": "More for the description",
     # These only help to read the others, and are not stored.
@@ -64,6 +66,7 @@ class Report:
     description: str = ""
     external_key: str = ""
     comments: tuple[ReportComment, ...] = ()
+    custom: Mapping[Definition, str] = field(default_factory=dict)  # as stored; "" clears a value
     # The fields for which the file has a place and this row has no value. A value that could not be used is
     # not among them: the tracker has not cleared it.
     blank: frozenset[str] = frozenset()
