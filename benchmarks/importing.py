@@ -104,7 +104,8 @@ def main() -> None:
         from django.db import connection
 
         from apps.projects.models import Project
-        from apps.projects.services import create_project, delete_project
+        from apps.projects.purging import purge
+        from apps.projects.services import create_project
 
         path = Path(folder, "jira.csv")
         project = create_project(Project(slug=f"benchmark-{uuid.uuid4().hex[:8]}", name="Benchmark"), None)
@@ -117,7 +118,8 @@ def main() -> None:
         write_export(path, closed=True)
         measure("Every defect closed", path, project.slug)
         if os.environ.get("DATABASE_URL"):
-            delete_project(project)
+            for _ in purge(project):
+                pass
 
 
 if __name__ == "__main__":

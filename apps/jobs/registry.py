@@ -1,10 +1,11 @@
 """The kinds of background work. An app declares its own in `tasks.py`."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
+
+from django.conf import settings
 
 if TYPE_CHECKING:
     from apps.jobs.running import JobRun
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 Handler = Callable[["JobRun"], None]
 
 DEFAULT_TIME_LIMIT = 30 * 60
+PURGE = "purge-project"  # the one kind of job that a deleted project runs
 
 
 class Queue(StrEnum):
@@ -29,7 +31,7 @@ class JobKind:
 
     @property
     def allowed_seconds(self) -> float:
-        return self.time_limit * float(os.environ.get("SREL_JOB_TIME_FACTOR", 1))
+        return self.time_limit * settings.JOB_TIME_FACTOR
 
 
 KINDS: dict[str, JobKind] = {}

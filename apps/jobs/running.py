@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from apps.core.errors import InputError
 from apps.jobs.models import Job
-from apps.jobs.registry import KINDS
+from apps.jobs.registry import KINDS, PURGE
 from apps.jobs.services import wake_worker
 from apps.jobs.watchdog import Watch, unwatched
 
@@ -106,6 +106,9 @@ def _claim(job_id: int) -> Job | None:
     if job is None:
         return None
     now = timezone.now()
+    if job.project.deleted_at and job.kind != PURGE:  # periodic work may not know that the project is gone
+        waiting.update(status=Job.Status.CANCELLED, finished_at=now)
+        return None
     claim = {"status": Job.Status.RUNNING, "attempt": job.attempt + 1, "started_at": now, "signalled_at": now}
     if not waiting.filter(attempt=job.attempt).update(**claim):
         return None

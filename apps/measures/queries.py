@@ -6,6 +6,7 @@ from typing import Literal
 
 from django.db.models import QuerySet
 
+from apps.core.units import with_unit
 from apps.measures.filling import Evidence, in_order
 from apps.measures.filling.failures import LazyLogs
 from apps.measures.models import TrackedMeasure
@@ -93,7 +94,7 @@ class Reading:
 
     @property
     def text(self) -> str:
-        return self.number if self.is_missing else f"{self.number} {self.unit}".strip()
+        return self.number if self.is_missing else with_unit(self.number, self.unit)
 
     @property
     def interval_text(self) -> str:

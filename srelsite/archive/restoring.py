@@ -17,7 +17,7 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.management import call_command
 from django.core.management.color import no_style
-from django.db import DatabaseError, connection, transaction
+from django.db import connection, connections, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
@@ -25,6 +25,7 @@ from django.utils import timezone
 
 from apps.core.errors import InputError
 from srelsite.archive import FORMAT, MANIFEST, UPLOADS, table_entry
+from srelsite.archive.rows import insert_rows
 from srelsite.archive.schema import Migration, models_after, stored_fields
 
 _ROWS_AT_ONCE = 1000
@@ -127,13 +128,7 @@ def _fill(archive: ZipFile, tables: dict[str, Any], models: dict[str, type[Model
         for table in models:  # a migration may have put rows there, which the backup has too
             cursor.execute(f"DELETE FROM {connection.ops.quote_name(table)}")
         for table, model in models.items():
-            try:
-                count = _fill_table(archive, model, tables[table]["columns"])
-            except DatabaseError as error:
-                cause = " ".join(str(error).split())
-                raise InputError(
-                    f"The database refused a row of {table}: {cause}. Nothing is changed."
-                ) from error
+            count = _fill_table(archive, model, tables[table]["columns"])
             if count != tables[table]["rows"]:
                 raise ValueError(f"{table} has {count} of its {tables[table]['rows']} rows")
         connection.check_constraints()
@@ -142,14 +137,11 @@ def _fill(archive: ZipFile, tables: dict[str, Any], models: dict[str, type[Model
 
 
 def _fill_table(archive: ZipFile, model: type[Model], columns: list[str]) -> int:
-    """Plain INSERTs, because saving would stamp each row with the present time."""
     by_name = {field.attname: field for field in stored_fields(model)}
-    fields, quote = [by_name[column] for column in columns], connection.ops.quote_name
-    names = ", ".join(quote(str(field.column)) for field in fields)
-    insert = f"INSERT INTO {quote(model._meta.db_table)} ({names}) VALUES ({', '.join(['%s'] * len(fields))})"
+    fields = [by_name[column] for column in columns]
     count = 0
-    with archive.open(table_entry(model._meta.db_table)) as lines, connection.cursor() as cursor:
-        database = cursor.db
+    with archive.open(table_entry(model._meta.db_table)) as lines:
+        database = connections["default"]
         while batch := [
             [
                 None if value is None else field.get_db_prep_save(field.to_python(value), database)
@@ -157,7 +149,7 @@ def _fill_table(archive: ZipFile, model: type[Model], columns: list[str]) -> int
             ]
             for line in islice(lines, _ROWS_AT_ONCE)
         ]:
-            cursor.executemany(insert, batch)
+            insert_rows(fields, batch)
             count += len(batch)
     return count
 

@@ -144,3 +144,13 @@ def test_a_damaged_database_is_restored_and_serves_beside_another_apps_package(
     in_chunks = iter([b'{"first_name"', b': "Chunked"}'])
     request = Request(f"{sqlite_installation.serve().url}/api/v1/me/", in_chunks, headers, method="PATCH")
     assert json.load(urlopen(request))["first_name"] == "Chunked"
+
+
+@pytest.mark.services
+def test_a_row_that_only_sqlite_could_hold_is_named(sqlite_installation, installation, tmp_path):
+    script = "Phase.objects.create(project=Project.objects.create(slug='a', name='A'), name='Soak', position=40000)"
+    succeed(sqlite_installation, "token", "admin")
+    succeed(sqlite_installation, "manage", "shell", "-c", script)
+    succeed(sqlite_installation, "backup", tmp_path / "copy.zip")
+    said = refusal(installation, "restore", tmp_path / "copy.zip")
+    assert "projects_phase" in said and "name 'Soak'" in said and "its position is 40000" in said

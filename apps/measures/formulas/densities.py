@@ -3,6 +3,7 @@
 from apps.calculators.declaring import Count, Number, Output, Positive, Results, Table, calculator
 from apps.core.errors import InputError
 from apps.core.formatting import significant
+from apps.core.units import with_unit
 from apps.measures.formulas.common import GROUP, NAME, Row, bar_chart, name_column, names_of, needed
 
 SIZE_MEANING = "In KLOC (thousands of lines, without comments) or your own unit."
@@ -174,7 +175,9 @@ def defect_indices(
 
 
 def _cost_answer(results: Results) -> str:
-    answer = f"Inspection took {significant(results['value'])} hours for each major defect found."
+    answer = (
+        f"Inspection took {with_unit(significant(results['value']), 'hours')} for each major defect found."
+    )
     if results["size"] is not None and results["size"] < ENOUGH_KLOC:
         return f"{answer} It is early to say: the figure settles after about {ENOUGH_KLOC},000 lines."
     return answer

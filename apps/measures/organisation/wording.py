@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from apps.core.formatting import counted, percent, significant
+from apps.core.units import with_unit
 from apps.measures.formulas.control_charts import RUN_LENGTH, TREND_LENGTH, Rule, Signal
 from apps.measures.organisation.baselines import (
     FIRM_RELEASES,
@@ -69,7 +70,7 @@ def centre_text(baseline: Baseline) -> str:
         return ""
     if baseline.figure is Figure.REMOVAL_EFFICIENCY:
         return percent(baseline.chart.centre)
-    return f"{significant(baseline.chart.centre)} {baseline.unit}"
+    return with_unit(significant(baseline.chart.centre), baseline.unit)
 
 
 def summary(baseline: Baseline) -> str:
