@@ -49,7 +49,7 @@ def _faults(fields: list[Any], row: list[Any]) -> str:
     faults = []
     for field, value in zip(fields, row, strict=True):
         try:
-            if type(value) in (int, str):
+            if isinstance(value, int | str):
                 field.run_validators(value)
         except ValidationError as error:
             faults.append(f"its {field.column} is {_quoted(value)} ({error.messages[0].rstrip('.')})")
