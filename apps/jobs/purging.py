@@ -10,14 +10,13 @@ from django.dispatch import receiver
 from django.utils import timezone
 
 from apps.jobs.models import Job
-from apps.jobs.registry import Queue, job_kind, periodic
+from apps.jobs.registry import PURGE, Queue, job_kind, periodic
 from apps.jobs.running import JobRun
 from apps.jobs.services import enqueue
 from apps.projects.models import Project
 from apps.projects.purging import purge
 from apps.projects.signals import purge_needed
 
-PURGE = "purge-project"
 TURN_SECONDS = 20  # after which other work gets the worker
 RETRY_AFTER = timedelta(hours=1)
 

@@ -10,6 +10,7 @@ from django.utils import timezone
 from apps.defects.models import Defect
 from apps.jobs import purging as purge_job
 from apps.jobs.models import Job
+from apps.jobs.registry import PURGE
 from apps.jobs.running import run_job
 from apps.projects import purging, services
 from apps.projects.models import Project, Release, ReleasePhase, Scoped
@@ -51,7 +52,7 @@ def test_a_large_project_is_gone_at_once_and_a_job_removes_it_in_turns(
     assert api(cast.viewer).post("/api/v1/projects/", {"slug": "apollo", "name": "Again"}).status_code == 201
 
     monkeypatch.setattr(purge_job, "TURN_SECONDS", 0)  # so that it starts afresh after every batch
-    job = Job.objects.get(kind=purge_job.PURGE)
+    job = Job.objects.get(kind=PURGE)
     run_job(job.pk)
     job.refresh_from_db()
     assert job.status == Job.Status.QUEUED
@@ -63,7 +64,7 @@ def test_a_large_project_is_gone_at_once_and_a_job_removes_it_in_turns(
 
 def test_a_purge_that_failed_is_tried_again_later(cast, large, run_jobs):
     services.delete_project(cast.project)
-    jobs = Job.objects.filter(kind=purge_job.PURGE)
+    jobs = Job.objects.filter(kind=PURGE)
     jobs.update(status=Job.Status.FAILED, finished_at=timezone.now())
     purge_job.resume_purges()
     assert jobs.count() == 1
