@@ -24,6 +24,7 @@ from requests.adapters import HTTPAdapter
 from requests.utils import get_environ_proxies
 from urllib3 import HTTPConnectionPool, HTTPSConnectionPool
 from urllib3.connection import HTTPConnection, HTTPSConnection
+from urllib3.exceptions import HTTPError
 
 from apps.core.outgoing_addresses import AllowedHosts, Origin, OutgoingError, origin_of
 
@@ -75,7 +76,7 @@ class OutgoingSession(requests.Session):
                     request = _redirected(request, reply.next, origin)
             except OutgoingError:
                 raise
-            except (OSError, ValueError) as error:
+            except (OSError, ValueError, HTTPError) as error:
                 # The libraries' own messages quote the whole address and headers.
                 raise _explained(error, origin, exchange) from None
         raise OutgoingError(f"{origin.host} redirects in a circle.")
@@ -117,7 +118,7 @@ def _explained(error: BaseException, origin: Origin, exchange: "_Exchange") -> O
         return OutgoingError(f"The reply of {origin.host} could not be unpacked.", temporary=True)
     if isinstance(error, ValueError):
         return OutgoingError(_UNSENDABLE)
-    if not isinstance(error, requests.RequestException):
+    if not isinstance(error, requests.RequestException | HTTPError):
         return OutgoingError(
             "The file of certificates in REQUESTS_CA_BUNDLE or SSL_CERT_FILE cannot be read."
         )
@@ -231,6 +232,8 @@ class _GuardedAdapter(HTTPAdapter):
         self.poolmanager.pool_classes_by_scheme = _POOLS
 
     def proxy_manager_for(self, proxy: str, **proxy_kwargs: Any) -> Any:
+        if proxy.lower().startswith("socks"):
+            raise OutgoingError("HTTPS_PROXY names a SOCKS proxy, and SRel can use only an HTTP one.")
         manager = super().proxy_manager_for(proxy, **proxy_kwargs)
         manager.pool_classes_by_scheme = _POOLS
         return manager

@@ -240,4 +240,7 @@ def test_a_proxy_is_used_and_opens_no_private_host(serve, certificate, monkeypat
         OutgoingSession([]).get(server.url)
     with OutgoingSession(["localhost"]) as session:
         assert session.get(server.url).text == "ok"
+    monkeypatch.setenv("HTTPS_PROXY", proxy.url.replace("http", "socks5"))
+    with pytest.raises(OutgoingError, match="SOCKS"):
+        OutgoingSession(["localhost"]).get(server.url)
     assert [path for path, _ in proxy.seen] == [f"localhost:{server.server_port}"]

@@ -17,11 +17,8 @@ from tests.connections.trackers.servers.base import Answer
 def paged(server, connect):
     """Seven issues, of which the server gives three at a time."""
     server.generate(7)
-    api = connect(server)
     server.max_page = 3
-    if server.slug == "azure-devops":  # which alone trims no page
-        api.page_size = 3
-    return api
+    return connect(server)
 
 
 def test_every_api_has_a_server():

@@ -7,7 +7,7 @@ import pytest
 from apps.defects.importing.reading.remote.adf import adf_text
 from apps.defects.importing.reading.remote.errors import CredentialsError
 from apps.defects.importing.reading.remote.results import Fate, GoneIssue
-from tests.connections.trackers.reading import all_ids, numbers, reports
+from tests.connections.trackers.reading import all_ids, numbers, reading_of, reports
 from tests.connections.trackers.servers import (
     AzureDevOps,
     Bugzilla,
@@ -74,6 +74,14 @@ def test_a_field_for_severity_outranks_the_priority(start, connect, kind, overri
     server = start(kind)
     server.add(overrides=overrides)
     assert [(report.severity, report.status) for report in reports(connect(server))] == [("critical", "open")]
+
+
+def test_jiras_empty_custom_fields_keep_their_columns(start, connect):
+    server = start(JiraCloud)
+    server.add(critical=True, overrides={"customfield_10": None})
+    reading = reading_of(connect(server))
+    assert reading.columns["severity"] == ["Custom field (Severity)", "Priority"]
+    assert reading.reports[0].severity == "critical"
 
 
 def test_a_mapped_field_may_be_empty_on_a_whole_page(start, connect):

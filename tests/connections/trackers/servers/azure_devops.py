@@ -15,6 +15,7 @@ _STATES = {
 
 class AzureDevOps(TrackerServer):
     slug, project, list_path, base = "azure-devops", "Test Agile", "/wiql$", "/org"
+    max_page = 20_000
     routes = {
         "/org/_apis/connectionData": "connection",
         r"/org/_apis/wit/workitems/(\d+)": "item",
@@ -54,7 +55,7 @@ class AzureDevOps(TrackerServer):
             return Answer(
                 {"message": "VS402337: The number of work items returned exceeds the size limit."}, 400
             )
-        items = [{"id": number} for number in ids[: int(request.query.get("$top", 20_000))]]
+        items = [{"id": number} for number in ids[: min(int(request.query["$top"]), self.max_page)]]
         return self.recording("azure-devops-wiql") | {"workItems": items}
 
     def batch(self, request):

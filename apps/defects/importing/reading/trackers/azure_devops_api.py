@@ -130,7 +130,7 @@ class AzureDevOpsApi(TrackerApi):
             rows = self._matches(self._query(f"{condition} AND [System.Id] <= {end}", size))[:size]
             return Listing(rows, {"after": rows[-1]["id"] if rows else end})
         rows = self._matches(reply)[:size]
-        return Listing(rows, {"after": rows[-1]["id"]} if len(rows) == size else None)
+        return Listing(rows, {"after": rows[-1]["id"]} if rows else None)  # so a trimmed page ends nothing
 
     def _list_ids(self, cursor: Cursor | None) -> Listing:
         return self._next_ids(None, cursor, _MAX_MATCHES)

@@ -182,7 +182,7 @@ class JiraApi(TrackerApi):
     def _custom_fields(self, fields: Raw) -> Record:
         record: Record = {}
         for name, value in fields.items():
-            if name.startswith("customfield_") and value is not None:
+            if name.startswith("customfield_"):
                 is_prose = isinstance(value, dict) and value.get("type") == "doc"
                 text = adf_text(value) if is_prose else flattened(value)[:_MAX_CUSTOM_LENGTH]
                 heading = f"Custom field ({self._field_names.get(name, name)})"
