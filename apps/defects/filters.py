@@ -28,7 +28,9 @@ from apps.projects.scoped_forms import ScopedFilterSet
 
 NOT_SET = "null"  # the value that asks for defects without a category
 MOST_VALUES = 500
-ALWAYS_SHOWN = ("q", "state", "severity", "release", "component")
+ALWAYS_SHOWN = ("q", "status", "severity", "assignee", "release", "component")
+# These two have no field on the page. They show as the statuses and severities that they stand for.
+SHORTHANDS = ("state", "level")
 
 
 class Checklist(forms.SelectMultiple):
@@ -121,14 +123,12 @@ class WholeNumberFilter(django_filters.NumberFilter):
 class DefectFilter(ScopedFilterSet):
     """With nothing set it passes every report. An analysis gives it `Defect.objects.counted()` to start from."""
 
-    q = django_filters.CharFilter(
-        label="Search",
-        method="by_words",
-        max_length=200,
-        widget=forms.SearchInput({"placeholder": "Words or #12"}),
-    )
+    q = django_filters.CharFilter(label="Search", method="by_words", max_length=200)
     state = django_filters.ChoiceFilter(
-        label="State", method="by_state", choices=[("open", "Open"), ("closed", "Closed")], empty_label="Any"
+        label="Status",
+        method="by_state",
+        choices=[("open", "Open or In progress"), ("closed", "Resolved or Closed")],
+        empty_label="Any",
     )
     status = ChoicesFilter("Status", Defect.Status.choices)
     resolution = ChoicesFilter("Resolution", [(NOT_SET, "Not set"), *Defect.Resolution.choices])
@@ -138,8 +138,11 @@ class DefectFilter(ScopedFilterSet):
         choices=[("true", "Yes"), ("false", "No")],
         empty_label="Any",
     )
+    untriaged = django_filters.ChoiceFilter(
+        label="Untriaged", method="by_triage", choices=[("true", "Yes"), ("false", "No")], empty_label="Any"
+    )
     severity = RowsFilter("Severity", Severity.objects.all())
-    level = ChoicesFilter("Severity level", Severity.Level.choices, field_name="severity__level")
+    level = ChoicesFilter("Severity", Severity.Level.choices, field_name="severity__level")
     type = RowsFilter("Type", DefectType.objects.all())
     cause = RowsFilter("Cause", Cause.objects.all())
     label = RowsFilter("Label", Label.objects.all(), field_name="labels", to_field_name="name")
@@ -176,9 +179,10 @@ class DefectFilter(ScopedFilterSet):
         fields: list[str] = []
 
     def __init__(self, data: Any = None, *args: Any, whole: bool = False, **kwargs: Any) -> None:
-        """Building the rarer filters takes longer than most queries, so it waits until one is asked for."""
-        if not whole and (self.base_filters.keys() & set(data or ())) <= set(ALWAYS_SHOWN):
-            self.base_filters = OrderedDict((name, self.base_filters[name]) for name in ALWAYS_SHOWN)
+        """Building the rarer filters takes longer than most queries, so only those asked for are built."""
+        if not whole:
+            wanted = {*ALWAYS_SHOWN, *(data or ())}
+            self.base_filters = OrderedDict(item for item in self.base_filters.items() if item[0] in wanted)
         super().__init__(data, *args, **kwargs)
 
     def by_words(self, defects: DefectQuerySet, name: str, text: str) -> DefectQuerySet:
@@ -190,6 +194,10 @@ class DefectFilter(ScopedFilterSet):
     def by_counted(self, defects: DefectQuerySet, name: str, counted: str) -> DefectQuerySet:
         return defects.counted() if counted == "true" else defects.filter(resolution__in=Defect.NOT_COUNTED)
 
+    def by_triage(self, defects: DefectQuerySet, name: str, untriaged: str) -> DefectQuerySet:
+        waiting = Q(status__in=Defect.OPEN_STATUSES) & (Q(severity=None) | Q(assignee=None, assignee_name=""))
+        return defects.filter(waiting if untriaged == "true" else ~waiting)
+
     def by_first_phase(self, defects: DefectQuerySet, name: str, phase: Phase) -> DefectQuerySet:
         return defects.filter(phase_found__position__gte=phase.position)
 
@@ -199,19 +207,15 @@ class DefectFilter(ScopedFilterSet):
     def by_blocking(self, defects: DefectQuerySet, name: str, release: Release) -> DefectQuerySet:
         return defects.filter(ReleaseScope(release).blocking)
 
-    def first_fields(self) -> list[forms.BoundField]:
-        return [self.form[name] for name in ALWAYS_SHOWN]
-
     def more_fields(self) -> list[forms.BoundField]:
-        return [field for field in self.form if field.name not in ALWAYS_SHOWN]
+        return [field for field in self.form if field.name not in (*ALWAYS_SHOWN, *SHORTHANDS)]
 
-    def more_in_use(self) -> bool:
-        return bool(set(self.form.changed_data) - set(ALWAYS_SHOWN))
-
-    def in_words(self) -> str:
-        """What is set, as "Release: 2.0; Severity: Critical or Major"."""
-        parts = []
-        for name in self.form.changed_data if self.is_valid() else []:
+    def words_by_name(self) -> dict[str, str]:
+        """Each filter that is set and holds, as "Severity: Critical or Major"."""
+        parts = {}
+        for name in self.form.changed_data:
+            if name in self.errors:
+                continue
             field, value = self.form.fields[name], self.form.cleaned_data[name]
             labels = (
                 {NOT_SET: "Not set"}
@@ -221,8 +225,12 @@ class DefectFilter(ScopedFilterSet):
             labels = {str(key): label for key, label in labels.items()}
             values = value if isinstance(value, list | QuerySet) else [value]
             if words := [str(labels.get(item, item) if isinstance(item, str) else item) for item in values]:
-                parts.append(f"{field.label}: {' or '.join(words)}")
-        return "; ".join(parts)
+                parts[name] = f"{field.label}: {' or '.join(words)}"
+        return parts
+
+    def in_words(self) -> str:
+        """What is set, as "Release: 2.0; Severity: Critical or Major"."""
+        return "; ".join(self.words_by_name().values()) if self.is_valid() else ""
 
     def matching(self) -> DefectQuerySet:
         """As `qs`, which passes over a bad value in silence; this refuses it."""

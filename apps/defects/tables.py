@@ -1,32 +1,36 @@
+from collections.abc import Callable
+from datetime import date
 from functools import cached_property, lru_cache
+from html import escape
 from math import ceil
-from operator import attrgetter
 from typing import Any
 
 import django_tables2 as tables
 from django.core.paginator import Page, Paginator
+from django.db.models import Prefetch
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.formats import date_format
-from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import SafeString, mark_safe
-from django.utils.timezone import localtime
 
 from apps.core.formatting import MISSING
 from apps.core.listing import Table
-from apps.core.templatetags.srel import status
+from apps.defects.badges import label_chip, severity_badge, status_badge
 from apps.defects.models import Defect, DefectQuerySet
 from apps.defects.sorting import in_order
+from apps.defects.triage.editing import EDITABLE, value_of
 
-_NOT_ON_PHONES = {"cell": {"class": "d-none d-md-table-cell"}}
-_SHOWN = ("project", "severity", "component", "release", "assignee")
+_RELATED = ("project", "severity", "component", "release", "target_release", "assignee")
+_OWN = ("number", "title", "status", "resolution", "regression", "found_at", "assignee_name")
 MATCHES_COUNTED = 10_000
+LABELS_SHOWN = 2
 
 
 def for_table(defects: DefectQuerySet) -> DefectQuerySet:
     """Related rows are fetched afterwards, so that the database sorts narrow rows and joins none."""
-    return defects.only(
-        "number", "title", "status", "resolution", "found_at", "assignee_name", *_SHOWN
-    ).prefetch_related(*_SHOWN)
+    return defects.only(*_OWN, *_RELATED).prefetch_related(
+        *_RELATED, Prefetch("labels", to_attr="label_list")
+    )
 
 
 class SearchPaginator(Paginator[Any]):
@@ -48,84 +52,145 @@ class SearchPaginator(Paginator[Any]):
 
 # A list asks for each of these fifty times.
 _log_url = lru_cache(maxsize=256)(lambda slug: reverse("defects:list", args=[slug]))
-_day = lru_cache(maxsize=1024)(date_format)
+
+
+@lru_cache(maxsize=1024)
+def _day(day: date, this_year: int) -> str:
+    short = date_format(day, "j M" if day.year == this_year else "M Y")
+    return f'<time datetime="{day}" title="{date_format(day)}">{short}</time>'
+
+
+def _name(row: object) -> str:
+    return escape(str(row)) if row else f'<span class="unset">{MISSING}</span>'
+
+
+def _cell_class(name: str) -> dict[str, dict[str, str]]:
+    return {"cell": {"class": f"{name}-column"}}
 
 
 class DefectColumn(tables.Column):
+    def __init__(self, heading: str, field: str) -> None:
+        super().__init__(heading, field, attrs=_cell_class(field))
+
     def order(self, queryset: DefectQuerySet, is_descending: bool) -> tuple[DefectQuerySet, bool]:
         return in_order(queryset, f"{'-' if is_descending else ''}{self.accessor}"), True
 
 
 class DefectTable(Table):
-    """Give it `for_table(defects)`."""
+    """Give it `for_table(defects)`. Each `html_` method gives a cell's markup, and so must escape users' text.
 
-    number = DefectColumn("No.", "number", attrs={"cell": {"class": "number"}})
-    title = DefectColumn("Title", "title", attrs={"td": {"class": "title-cell"}})
-    status = DefectColumn("Status", "status")
+    django-tables2 inspects a signature and rebuilds the attributes for each cell, which took two thirds of the
+    list's time, so it draws only the headings.
+    """
+
     severity = DefectColumn("Severity", "severity")
-    component = DefectColumn("Component", "component", attrs=_NOT_ON_PHONES)
-    release = DefectColumn("Release", "release", attrs=_NOT_ON_PHONES)
-    assignee = DefectColumn("Assignee", "assignee", attrs=_NOT_ON_PHONES)
-    found_at = DefectColumn(
-        "Found", "found_at", attrs={"cell": {"class": "d-none d-md-table-cell text-nowrap"}}
-    )
+    number = DefectColumn("No.", "number")
+    title = DefectColumn("Title", "title")
+    status = DefectColumn("Status", "status")
+    assignee = DefectColumn("Assignee", "assignee")
+    component = DefectColumn("Component", "component")
+    release = DefectColumn("Release", "release")
+    target_release = DefectColumn("Target", "target_release")
+    found_at = DefectColumn("Found", "found_at")
 
     class Meta(Table.Meta):
         template_name = "defects/table.html"
+        attrs = {"class": "table defect-table"}
 
     def body(self) -> SafeString:
-        """The rows. django-tables2 inspects a signature and rebuilds the attributes for each cell, which took
-        two thirds of the list's time."""
-        columns = [
-            (column.attrs["td"].as_html(), getattr(self, f"render_{column.name}", attrgetter(column.name)))
-            for column in self.columns
-        ]
-        rows = (
-            "".join(
-                f"<td {attrs}>{conditional_escape(show(row.record) or MISSING)}</td>"
-                for attrs, show in columns
-            )
-            for row in self.paginated_rows
+        self.now = timezone.localtime()
+        columns = [(column.name, getattr(self, f"html_{column.name}")) for column in self.columns]
+        return mark_safe("".join(self.row(row.record, columns) for row in self.paginated_rows))
+
+    def row(self, defect: Defect, columns: list[tuple[str, Callable[[Defect], str]]]) -> str:
+        cells = (
+            f'<td class="{name}-column">{self.control(defect, name, show(defect))}</td>'
+            for name, show in columns
         )
-        return mark_safe("".join(f"<tr>{cells}</tr>" for cells in rows))
+        wide = " data-wide" if defect.number > 9999 else ""  # the column of numbers then needs more room
+        return f'<tr data-defect="{defect.number}"{wide}>{"".join(cells)}</tr>'
 
-    def render_title(self, record: Defect) -> SafeString:
-        return format_html(
-            '<a href="{}{}/">{}</a>', _log_url(record.project.slug), record.number, record.title
-        )
+    def control(self, defect: Defect, field: str, html: str) -> str:
+        return html
 
-    def render_status(self, record: Defect) -> SafeString:
-        return status(record.tone, record.get_resolution_display() or record.get_status_display())
+    def html_severity(self, defect: Defect) -> str:
+        return severity_badge(defect.severity)
 
-    def render_assignee(self, record: Defect) -> str:
-        return str(record.assignee or record.assignee_name)
+    def html_number(self, defect: Defect) -> str:
+        return f"#{defect.number}"
 
-    def render_found_at(self, record: Defect) -> str:
-        return _day(localtime(record.found_at).date()) if record.found_at else ""
+    def html_title(self, defect: Defect) -> str:
+        title = escape(defect.title)
+        link = f'<a href="{_log_url(defect.project.slug)}{defect.number}/" title="{title}">{title}</a>'
+        mark = '<span class="chip chip-regression">Regression</span>' if defect.regression else ""
+        return f"<div>{link}{mark}{self.control(defect, 'labels', self.html_labels(defect))}</div>"
+
+    def html_labels(self, defect: Defect) -> str:
+        labels = defect.label_list  # type: ignore[attr-defined]
+        chips = "".join(map(label_chip, labels[:LABELS_SHOWN]))
+        if rest := labels[LABELS_SHOWN:]:
+            chips += f'<span class="chip" title="{escape(", ".join(map(str, rest)))}">+{len(rest)}</span>'
+        return chips
+
+    def html_status(self, defect: Defect) -> str:
+        return status_badge(defect.status, defect.resolution)
+
+    def html_assignee(self, defect: Defect) -> str:
+        return _name(defect.assignee or defect.assignee_name)
+
+    def html_component(self, defect: Defect) -> str:
+        return _name(defect.component)
+
+    def html_release(self, defect: Defect) -> str:
+        return _name(defect.release)
+
+    def html_target_release(self, defect: Defect) -> str:
+        return _name(defect.target_release)
+
+    def html_found_at(self, defect: Defect) -> str:
+        if defect.found_at is None:
+            return _name(None)
+        return _day(defect.found_at.astimezone(self.now.tzinfo).date(), self.now.year)
 
 
-class SelectableDefectTable(DefectTable):
+class EditableDefectTable(DefectTable):
+    """A value is a button that opens the page's one menu. Arrow keys reach it: Tab would stop 350 times."""
+
     selected = tables.Column(
         mark_safe(
             '<input type="checkbox" class="form-check-input" data-select-all aria-label="Select all shown">'
         ),
         "pk",
         orderable=False,
-        attrs={"cell": {"class": "d-print-none"}},
+        attrs=_cell_class("selected"),
     )
 
     class Meta(DefectTable.Meta):
         sequence = ["selected", "..."]
 
-    def render_selected(self, record: Defect) -> SafeString:
-        box = '<input type="checkbox" class="form-check-input" name="selected" value="{}" aria-label="Select #{}">'
-        return format_html(box, record.pk, record.number)
+    def control(self, defect: Defect, field: str, html: str) -> str:
+        if field not in EDITABLE:
+            return html
+        name = "" if html else ' aria-label="Add a label"'
+        return (
+            f'<button type="button" tabindex="-1" data-edit="{field}" value="{value_of(defect, field)}"{name}>'
+            f"{html}</button>"
+        )
+
+    def html_selected(self, defect: Defect) -> str:
+        return (
+            f'<input type="checkbox" class="form-check-input" name="selected" value="{defect.pk}" '
+            f'aria-label="Select #{defect.number}">'
+        )
 
 
 class MyDefectTable(DefectTable):
-    project = tables.Column(attrs={"td": {"class": "small"}})
+    project = tables.Column(attrs=_cell_class("project"))
 
     class Meta(DefectTable.Meta):
-        sequence = ["project", "..."]
+        sequence = ["severity", "number", "title", "project", "..."]
         exclude = ["assignee"]
         orderable = False
+
+    def html_project(self, defect: Defect) -> str:
+        return _name(defect.project)

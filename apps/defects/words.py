@@ -60,24 +60,26 @@ def words_in(text: str) -> list[str]:
     return [word for is_word, run in runs if is_word and index_terms(word := "".join(run))]
 
 
-def has_word(beginning: str, fields: tuple[str, ...] = SEARCHED) -> Q:
+def has_word(beginning: str, fields: tuple[str, ...] = SEARCHED, *, row_by_row: bool = False) -> Q:
     """For one of `words_in`, on defects or, given their field, comments. In scripts that put no space between
-    words, it may stand anywhere."""
+    words, it may stand anywhere. `row_by_row` is for rows that another condition has picked out."""
     terms = index_terms(beginning)
     if _UNSPACED.search(beginning):
         terms = [term for term in terms if _UNSPACED.match(term)] or terms
     elif all(map(str.isalnum, _ACCENT.sub("", unicodedata.normalize("NFD", beginning)))):
-        return Q(_HasTerms(terms))
+        return Q(_HasTerms(terms, row_by_row))
     # The index has this word in pieces, so the text must show that they stand together.
-    return Q(_HasTerms(terms)) & Q(*((f"{field}__iregex", beginning) for field in fields), _connector=Q.OR)
+    return Q(_HasTerms(terms, row_by_row)) & Q(
+        *((f"{field}__iregex", beginning) for field in fields), _connector=Q.OR
+    )
 
 
 class _HasTerms(Func):
     output_field = BooleanField()
 
-    def __init__(self, beginnings: list[str]) -> None:
+    def __init__(self, beginnings: list[str], row_by_row: bool) -> None:
         super().__init__(F("id"))
-        self.beginnings = beginnings
+        self.beginnings, self.row_by_row = beginnings, row_by_row
 
     def as_postgresql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
         (key,) = self.get_source_expressions()
@@ -88,4 +90,6 @@ class _HasTerms(Func):
         (key,) = self.get_source_expressions()
         index = f"{key.target.model._meta.db_table}_words"
         query = " AND ".join(f'"{term}"*' for term in self.beginnings)
-        return f"{compiler.compile(key)[0]} IN (SELECT rowid FROM {index} WHERE {index} MATCH %s)", (query,)
+        # A plus keeps SQLite from going through all the matches for each row of an outer query.
+        row = f"{'+' * self.row_by_row}{compiler.compile(key)[0]}"
+        return f"{row} IN (SELECT rowid FROM {index} WHERE {index} MATCH %s)", (query,)

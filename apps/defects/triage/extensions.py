@@ -9,6 +9,9 @@ from django.http import HttpRequest
 
 from apps.core.registry import panel
 from apps.defects import word_index
+from apps.defects.models import Defect
+from apps.defects.triage.visits import ListVisit
+from apps.projects.models import Project
 
 
 @receiver(connection_created)
@@ -23,5 +26,17 @@ def build_word_index(app_config: AppConfig, using: str, **kwargs: Any) -> None:
 
 
 @panel("head", "triage/head.html")
+@panel("topbar", "triage/topbar.html")
+@panel("page-end", "triage/page_end.html")
 def for_signed_in_users(request: HttpRequest, **arguments: Any) -> dict[str, Any] | None:
     return {} if hasattr(request, "user") and request.user.is_authenticated else None
+
+
+@panel("above-defect", "triage/neighbours.html", order=10)
+def neighbours(request: HttpRequest, project: Project, defect: Defect) -> dict[str, Any]:
+    visit = ListVisit.recall(request, project)
+    return {
+        "visit": visit,
+        "position": visit.position(defect.number),
+        "list_url": visit.list_url(project, defect.number),
+    }

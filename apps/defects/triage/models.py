@@ -36,3 +36,7 @@ class SavedView(Scoped):
         others = SavedView.objects.filter(Q(owner=self.owner_id) | Q(shared=True), project=self.project_id)
         if self.name.casefold() in {other.name.casefold() for other in others.exclude(pk=self.pk)}:
             raise ValidationError({"name": "Another view has this name."})
+
+    def may_change(self, user: User) -> bool:
+        """For a view of a project from `open_project`."""
+        return self.owner_id == user.pk or (self.shared and self.project.can_manage)

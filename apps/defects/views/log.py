@@ -17,6 +17,8 @@ from apps.defects.filters import DefectFilter
 from apps.defects.forms import BulkForm
 from apps.defects.models import Defect, DefectQuerySet
 from apps.defects.sorting import in_order
+from apps.defects.triage.queries import ViewTabs
+from apps.defects.triage.visits import ListVisit
 from apps.projects.scoped_views import ProjectFormView, ProjectListView, ProjectPage, ProjectView
 
 
@@ -25,11 +27,19 @@ class DefectListView(ProjectListView):
     filterset_class = DefectFilter
     template_name = "defects/list.html"
     title = "Defects"
-    empty_text = "No defects yet. A title is enough to log one."
-    add_route, add_label = "defects:add", "Log a defect"
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        response: Any = super().get(request, *args, **kwargs)
+        context = response.context_data
+        if context["filter"].is_valid() or not request.GET:
+            context["visit"].keep_in(response, self.project, self.user)
+        return response  # type: ignore[no-any-return]
+
+    def get_queryset(self) -> DefectQuerySet:
+        return self.project.defects.all()  # whose rows know their project without a query
 
     def get_table_class(self) -> type[tables.DefectTable]:
-        return tables.SelectableDefectTable if self.project.can_edit else tables.DefectTable
+        return tables.EditableDefectTable if self.project.can_edit else tables.DefectTable
 
     def get_table_pagination(self, table: tables.DefectTable) -> dict[str, Any]:
         searching = {"paginator_class": tables.SearchPaginator} if self.request.GET.get("q") else {}
@@ -39,14 +49,19 @@ class DefectListView(ProjectListView):
         return tables.for_table(self.object_list)  # type: ignore[arg-type]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(most_at_once=bulk.MOST_AT_ONCE, **kwargs)
+        context = super().get_context_data(most_at_once=bulk.MOST_AT_ONCE, **kwargs)
+        tabs = ViewTabs(self.project, self.user, self.request.GET)
+        earlier = ListVisit.recall(self.request, self.project)
+        visit = earlier.followed_by(context["table"], tabs.query, tabs.title(context["filter"]))
+        return context | {"tabs": tabs, "visit": visit}
 
 
 class MoreFiltersView(ProjectPage):
     template_name = "defects/more_filters.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(filter=DefectFilter(project=self.project, whole=True), **kwargs)
+        chosen = DefectFilter(self.request.GET, project=self.project, whole=True)
+        return super().get_context_data(filter=chosen, **kwargs)
 
 
 class FilteredView(ProjectView):

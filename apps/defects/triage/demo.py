@@ -1,0 +1,23 @@
+"""Views of the list that a team might share."""
+
+from apps.defects.triage.models import SavedView
+from apps.defects.triage.queries import canonical
+from apps.projects.demo import Demo
+
+
+def load(demo: Demo) -> None:
+    payments = demo.simulated.components.get(name="Payments")
+    queries = {
+        "Fixes to verify": "status=resolved&resolution=fixed&sort=severity",
+        "Open in Payments": f"status=open&status=in-progress&component={payments.pk}&sort=severity",
+    }
+    SavedView.objects.bulk_create(
+        SavedView(
+            project=demo.simulated,
+            owner=demo.people["manager"],
+            name=name,
+            query=canonical(query),
+            shared=True,
+        )
+        for name, query in queries.items()
+    )

@@ -1,0 +1,76 @@
+"""The views of the list that someone can choose from: the ready-made ones, their own and the shared."""
+
+from dataclasses import dataclass
+from urllib.parse import urlencode
+
+from django.db.models import F, Q, QuerySet
+from django.http import QueryDict
+from django.utils.text import Truncator
+
+from apps.accounts.models import User
+from apps.defects.filters import DefectFilter
+from apps.defects.models import Defect
+from apps.defects.triage.models import SavedView
+from apps.projects.models import Project
+
+_NOT_PART_OF_A_VIEW = ("page", "per_page", "selected")
+
+
+@dataclass(frozen=True)
+class ListView:
+    name: str
+    query: str
+    saved: SavedView | None = None
+
+
+def canonical(query: str, *without: str) -> str:
+    """One spelling for all query strings that give the same list."""
+    pairs = {(name, value) for name, values in QueryDict(query).lists() for value in values if value}
+    return urlencode(sorted(pair for pair in pairs if pair[0] not in (*_NOT_PART_OF_A_VIEW, *without)))
+
+
+def saved_views(project: Project, user: User) -> QuerySet[SavedView]:
+    """A private view is hidden from managers too."""
+    return project.saved_views.filter(Q(owner=user) | Q(shared=True))
+
+
+def standard_views(user: User) -> list[ListView]:
+    still_open = urlencode({"status": Defect.OPEN_STATUSES}, doseq=True)
+    queries = {
+        "All": "",
+        "Open": still_open,
+        "Mine": f"{still_open}&{urlencode({'assignee': user.username})}&sort=severity",
+        "Untriaged": "untriaged=true",
+    }
+    return [ListView(name, canonical(query)) for name, query in queries.items()]
+
+
+def blocking_views(project: Project) -> list[ListView]:
+    """One for each release under way, the first to be due first."""
+    releases = project.releases.under_way().order_by(F("planned_on").asc(nulls_last=True), "position")
+    return [
+        ListView(f"Blocking {name}", f"blocks={pk}&sort=severity")
+        for pk, name in releases.values_list("pk", "name")
+    ]
+
+
+class ViewTabs:
+    """What stands above the list with these parameters."""
+
+    def __init__(self, project: Project, user: User, parameters: QueryDict) -> None:
+        self.query = canonical(parameters.urlencode())
+        standard, blocking = standard_views(user), blocking_views(project)
+        saved = [ListView(view.name, view.query, view) for view in saved_views(project, user)]
+        views, unsorted = [*saved, *standard, *blocking], canonical(self.query, "sort")
+        exact = [view for view in views if view.query == self.query]
+        alike = exact or [view for view in views if canonical(view.query, "sort") == unsorted]
+        self.current = alike[0] if alike else None
+        self.can_save = not exact
+        self.can_change = bool(self.current and self.current.saved and self.current.saved.may_change(user))
+        self.releases = blocking if self.current in blocking and len(blocking) > 1 else []
+        self.views = [*standard, *([self.current] if self.current in blocking else blocking[:1]), *saved]
+
+    def title(self, chosen: DefectFilter) -> str:
+        if self.current and self.current.query:
+            return self.current.name
+        return Truncator(chosen.in_words()).chars(80) or "All defects"
