@@ -59,6 +59,7 @@ def open_installation(*, upgrade: bool = False, demo: bool = False, output: Text
     with _one_process_at_a_time():
         refuse_later_database()
         _migrate(upgrade, output or sys.stderr)
+        _build_word_index()
         _create_first_administrator(output or sys.stderr)
         if demo:
             from apps.projects.demo import load_demo_once
@@ -121,6 +122,13 @@ def _migrate(upgrade: bool, output: TextIO) -> None:
             f"Upgrading the database. A copy of it is in {_copy_sqlite_database()}", file=output, flush=True
         )
     call_command("migrate", verbosity=0, interactive=False)
+
+
+def _build_word_index() -> None:
+    """Migrating does this too, but an upgrade may have been cut short after its last migration."""
+    from apps.defects import word_index
+
+    word_index.build_if_missing(connection)
 
 
 def _copy_sqlite_database() -> Path:

@@ -169,8 +169,8 @@ class DefectFilter(ScopedFilterSet):
     reporter = RowsFilter("Reporter", User.objects.all(), to_field_name="username")
     found_from = DayFilter("Found from", "found_at")
     found_to = DayFilter("Found until", "found_at", last=True)
-    closed_from = DayFilter("Closed from", "closed_at")
-    closed_to = DayFilter("Closed until", "closed_at", last=True)
+    closed_from = DayFilter("Resolved from", "closed_at")
+    closed_to = DayFilter("Resolved until", "closed_at", last=True)
     number = WholeNumberFilter(label="Number")
     external_key = django_filters.CharFilter(label="External key", max_length=200)
 

@@ -1,11 +1,16 @@
-"""Views of the list that a team might share."""
+"""Reports that wait for triage, and views of the list that a team might share."""
 
+from apps.defects.models import Defect
 from apps.defects.triage.models import SavedView
 from apps.defects.triage.queries import canonical
 from apps.projects.demo import Demo
 
+WAITING = 4
+
 
 def load(demo: Demo) -> None:
+    newest = demo.simulated.defects.filter(status=Defect.Status.OPEN, changes=None)[:WAITING]
+    Defect.objects.filter(pk__in=[defect.pk for defect in newest]).update(assignee=None)
     payments = demo.simulated.components.get(name="Payments")
     queries = {
         "Fixes to verify": "status=resolved&resolution=fixed&sort=severity",

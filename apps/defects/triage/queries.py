@@ -14,6 +14,7 @@ from apps.defects.triage.models import SavedView
 from apps.projects.models import Project
 
 _NOT_PART_OF_A_VIEW = ("page", "per_page", "selected")
+MAX_RELEASES_OFFERED = 12
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class ListView:
 def canonical(query: str, *without: str) -> str:
     """One spelling for all query strings that give the same list."""
     pairs = {(name, value) for name, values in QueryDict(query).lists() for value in values if value}
+    if [pair for pair in pairs if pair[0] in ("state", "status")] == [("state", "open")]:
+        pairs ^= {("state", "open"), *(("status", status) for status in Defect.OPEN_STATUSES)}
     return urlencode(sorted(pair for pair in pairs if pair[0] not in (*_NOT_PART_OF_A_VIEW, *without)))
 
 
@@ -35,19 +38,18 @@ def saved_views(project: Project, user: User) -> QuerySet[SavedView]:
 
 
 def standard_views(user: User) -> list[ListView]:
-    still_open = urlencode({"status": Defect.OPEN_STATUSES}, doseq=True)
     queries = {
         "All": "",
-        "Open": still_open,
-        "Mine": f"{still_open}&{urlencode({'assignee': user.username})}&sort=severity",
+        "Open": "state=open",
+        "Mine": f"state=open&{urlencode({'assignee': user.username})}&sort=severity",
         "Untriaged": "untriaged=true",
     }
     return [ListView(name, canonical(query)) for name, query in queries.items()]
 
 
 def blocking_views(project: Project) -> list[ListView]:
-    """One for each release under way, the first to be due first."""
-    releases = project.releases.under_way().order_by(F("planned_on").asc(nulls_last=True), "position")
+    """One for each release under way, the first to be due first. Of those without a date, the latest is."""
+    releases = project.releases.under_way().order_by(F("planned_on").asc(nulls_last=True), "-position")
     return [
         ListView(f"Blocking {name}", f"blocks={pk}&sort=severity")
         for pk, name in releases.values_list("pk", "name")
@@ -67,7 +69,9 @@ class ViewTabs:
         self.current = alike[0] if alike else None
         self.can_save = not exact
         self.can_change = bool(self.current and self.current.saved and self.current.saved.may_change(user))
-        self.releases = blocking if self.current in blocking and len(blocking) > 1 else []
+        self.releases = (
+            blocking[:MAX_RELEASES_OFFERED] if self.current in blocking and len(blocking) > 1 else []
+        )
         self.views = [*standard, *([self.current] if self.current in blocking else blocking[:1]), *saved]
 
     def title(self, chosen: DefectFilter) -> str:

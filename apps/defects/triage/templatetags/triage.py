@@ -1,14 +1,20 @@
 from django import template
+from django.http import QueryDict
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from apps.defects.badges import severity_badge, status_badge
+from apps.defects.filters import DefectFilter
 from apps.defects.models import Defect
 from apps.defects.triage import editing
 from apps.defects.triage.filter_bar import FilterBar
 
 register = template.Library()
-register.simple_tag(FilterBar, name="filter_bar")
+
+
+@register.simple_tag
+def filter_bar(chosen: DefectFilter, parameters: QueryDict) -> FilterBar:
+    return FilterBar(chosen, parameters)
 
 
 @register.simple_tag

@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture
+def member(cast, as_user):
+    return as_user(cast.member)
