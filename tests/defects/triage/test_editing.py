@@ -89,7 +89,8 @@ def test_labels_come_and_go_one_by_one_and_leave_the_others(project, member):
     for value in ("add: Field: <b> ", "add:FLAKY", "remove:ui"):
         answer = member.post(f"{LOG}1/fields/labels/", {"value": value})
     assert [label.name for label in defect.labels.all()] == ["Field: <b>", "flaky"]
-    assert "<b>" not in answer.json()["row"] + member.get(f"{LOG}1/fields/labels/").text
+    first = member.get(f"{LOG}1/fields/labels/").json()["options"][0]
+    assert "Field: &lt;b&gt;" in answer.json()["row"] and "Field: &lt;b&gt;" in first["html"]
 
 
 def test_a_value_that_was_not_offered_is_refused(cast, member):
