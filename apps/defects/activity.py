@@ -1,16 +1,18 @@
 """Adding comments, further failures and files to a defect, and taking them away again."""
 
 from collections.abc import Sequence
+from datetime import UTC
 from functools import partial
-from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
+from django.dispatch import Signal
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
 from apps.defects.models import Attachment, Change, Comment, Defect, Occurrence
+from apps.inbox.services import rewrite_excerpts
 from apps.projects.models import Project
 from apps.projects.services import delete_row, save_row
 
@@ -21,9 +23,15 @@ _PICTURES = {b"\x89PNG\r\n\x1a\n": "image/png", b"\xff\xd8\xff": "image/jpeg", b
 
 Entry = Comment | Occurrence | Attachment
 
+comment_saved = Signal()
+"""Sent inside the transaction, with `comment` and its `earlier_text`, which is None if it is new. Not by imports."""
 
+
+@transaction.atomic
 def add_comment(defect: Defect, user: User | None, text: str) -> Comment:
-    save_row(comment := Comment(defect=defect, author=user, text=text))
+    comment = Comment(defect=defect, author=user, text=text, text_format=Defect.DescriptionFormat.MARKDOWN)
+    save_row(comment)
+    comment_saved.send(Comment, comment=comment, earlier_text=None)
     return comment
 
 
@@ -58,7 +66,7 @@ def attach(defect: Defect, user: User | None, files: Sequence[UploadedFile[bytes
             file=file,
             name=file.name or "file",
             size=file.size or 0,
-            image_type=_image_type(file),
+            image_type=image_type_of(file),
         )
         for file in files
     ]
@@ -67,7 +75,7 @@ def attach(defect: Defect, user: User | None, files: Sequence[UploadedFile[bytes
     return attachments
 
 
-def _image_type(file: UploadedFile[bytes]) -> str:
+def image_type_of(file: UploadedFile[bytes]) -> str:
     """By its first bytes: the name and the type that a browser sends are the sender's to choose."""
     start = file.read(12)
     file.seek(0)
@@ -80,30 +88,14 @@ def _image_type(file: UploadedFile[bytes]) -> str:
 def remove_entry(entry: Entry, user: User, project: Project) -> None:
     """The history says that it went. It keeps no comment's text, which may be why the comment had to go."""
     if entry.author_id != user.pk and not project.can_manage:
-        raise PermissionDenied("Only its author or a manager can remove this.")
-    old = f"by {entry.writer}" if isinstance(entry, Comment) else str(entry)
+        raise PermissionDenied("Only its author or a manager can delete this.")
+    old = str(entry)
+    if isinstance(entry, Comment):
+        old = f"by {entry.writer}"
+        rewrite_excerpts(project.pk, entry.get_absolute_url(), "")
+    elif isinstance(entry, Occurrence):
+        old = f"{entry.occurred_at.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
     Change.objects.create(defect=entry.defect, author=user, field=entry._meta.model_name or "", old=old)
     if isinstance(entry, Attachment):
         transaction.on_commit(partial(entry.file.delete, save=False))
     delete_row(entry)
-
-
-def timeline(defect: Defect) -> list[dict[str, Any]]:
-    """Comments, files, decisions and changes, oldest first. What one person changed in one save is one event."""
-    events: dict[object, dict[str, Any]] = {}
-    for change in defect.changes.select_related("author"):
-        event: dict[str, Any] = {
-            "at": change.created_at,
-            "author": change.author,
-            "via": change.via,
-            "changes": [],
-        }
-        events.setdefault((change.created_at, change.author_id), event)["changes"].append(change)
-    for kind, rows in (
-        ("comment", defect.comments),
-        ("attachment", defect.attachments),
-        ("decision", defect.decisions),
-    ):
-        for row in rows.select_related("author"):
-            events[row] = {"at": row.created_at, "author": row.author, kind: row}
-    return sorted(events.values(), key=lambda event: event["at"])

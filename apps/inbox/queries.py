@@ -1,9 +1,18 @@
 from collections.abc import Collection
 
+from django.db.models import Q, QuerySet
+
 from apps.accounts.models import User
 from apps.inbox.models import MAILED_BY_DEFAULT, Kind, MailPreference, Notice
+from apps.projects.models import Project
 
 MAX_UNREAD_SHOWN = 99
+
+
+def reachable(project: Project | None) -> QuerySet[User]:
+    """Those who may be told of it: the active users who can open it."""
+    can_open = Q(pk__in=project.memberships.values("user")) | Q(is_superuser=True) if project else Q()
+    return User.objects.filter(can_open, is_active=True)
 
 
 def unread_count(user: User) -> int:

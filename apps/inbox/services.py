@@ -13,7 +13,7 @@ from django.utils.text import Truncator
 from apps.accounts.models import User
 from apps.core.mail import send_after_commit
 from apps.inbox.models import MAX_TEXT_LENGTH, Kind, MailPreference, Notice, NoticeQuerySet
-from apps.inbox.queries import wanting_mail
+from apps.inbox.queries import reachable, wanting_mail
 from apps.projects.models import Project
 
 
@@ -39,10 +39,7 @@ def notify(
 ) -> list[User]:
     """Returns who was told: never the actor, nor anybody who cannot open the project. `link` is a path."""
     ids = {user.pk for user in recipients if user != actor}
-    people = User.objects.filter(pk__in=ids, is_active=True)
-    if project:
-        people = people.filter(Q(pk__in=project.memberships.values("user")) | Q(is_superuser=True))
-    if not (told := list(people)):
+    if not (told := list(reachable(project).filter(pk__in=ids))):
         return []
     about = {"project": project, "actor": actor, "kind": kind, "link": link}
     words = {"text": _one_line(text), "excerpt": _one_line(excerpt)}

@@ -29,6 +29,7 @@
       editor.append(make("button", { type: "button", className: "btn btn-quiet btn-sm me-2", onclick }, label));
     const store = () => {
       textarea.value = rows.map((row) => Array.from(row, quote).join("\t")).join("\n");
+      textarea.dispatchEvent(new Event("input", { bubbles: true }));
     };
     const focus = (row, column) => table.tBodies[0].rows[row]?.querySelectorAll("input")[column]?.focus();
 
@@ -107,6 +108,14 @@
     addButton(square ? "Add a row and a column" : "Add a row", () => change(() => insertRow(rows.length), rows.length, 0));
     addButton("Clear", () => change(() => rows.splice(0), 0, 0));
     textarea.labels[0]?.addEventListener("click", () => focus(0, 0));
+    textarea.addEventListener("change", () => {
+      if (!editor.isConnected) return;
+      rows.length = 0; // a draft was put in its place
+      for (const row of parse(textarea.value)) rows.push(row);
+      if (!tooLarge()) return render();
+      editor.remove();
+      textarea.hidden = false;
+    });
     textarea.hidden = true;
     textarea.required = false; // a hidden field cannot show the browser's complaint; the server's appears instead
     textarea.after(editor);

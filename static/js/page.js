@@ -19,12 +19,39 @@
     addEventListener("afterprint", () => closed.forEach((details) => (details.open = false)), { once: true });
   });
 
+  // Signing in again in another tab changes the token, and this page's forms would be refused.
+  const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=(\w+)/)?.[1];
+  function renewTokens() {
+    const token = csrfToken();
+    if (token) document.querySelectorAll("[name=csrfmiddlewaretoken]").forEach((input) => (input.value = token));
+  }
+  addEventListener("focus", renewTokens);
+  document.addEventListener("submit", renewTokens, true);
+  document.addEventListener("htmx:configRequest", ({ detail }) => {
+    const token = csrfToken();
+    if (!token) return;
+    detail.headers["X-CSRFToken"] = token;
+    if (detail.formData.has("csrfmiddlewaretoken")) detail.formData.set("csrfmiddlewaretoken", token);
+  });
+
+  function reportSignedOut(signInAddress) {
+    const address = new URL(signInAddress, location);
+    address.searchParams.set("next", location.pathname + location.search);
+    const link = Object.assign(document.createElement("a"), { href: address, textContent: "Sign in again" });
+    const notice = document.getElementById("request-problem");
+    if (notice.hidden || !notice.querySelector("a")) notice.replaceChildren("Your sign-in has expired. ", link, " to come back to this page and its drafts.");
+    notice.hidden = false;
+  }
+  document.addEventListener("srel:signedOut", ({ detail }) => reportSignedOut(detail));
+
   // htmx says nothing when a request fails, and the user would think that the change was saved.
   document.addEventListener("htmx:afterRequest", ({ detail }) => {
+    const { status } = detail.xhr;
+    if (status === 401) return reportSignedOut(detail.xhr.getResponseHeader("Location"));
     const notice = document.getElementById("request-problem");
     notice.hidden = Boolean(detail.successful);
-    notice.textContent = detail.xhr.status
-      ? `The server refused the last request (status ${detail.xhr.status}). Reload the page and try again.`
+    notice.textContent = status
+      ? `The server refused the last request (status ${status}). Reload the page and try again.`
       : "The server is not answering. Your last change may not be saved.";
   });
 })();

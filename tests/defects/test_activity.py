@@ -73,7 +73,7 @@ def test_a_comment_is_removed_by_its_author_or_a_manager_and_leaves_no_text(cast
     assert as_user(cast.member).post(url).status_code == 403
     as_user(cast.manager).post(url)
     page = as_user(cast.viewer).get(PAGE).text
-    assert "Comment removed: by administrator" in page and "hunter2" not in page
+    assert "deleted a comment by administrator" in page and "hunter2" not in page
 
 
 def test_further_failures_come_after_the_first(cast, as_user, defect):

@@ -8,11 +8,14 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, parsers, serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
+from rest_framework.response import Response
 
 from apps.accounts.models import User, signed_in
 from apps.core.downloads import uploaded_file
 from apps.defects import activity
 from apps.defects.api.fields import IdOrNameField
+from apps.defects.discussion.models import CommentRevision
+from apps.defects.discussion.services import edit_comment
 from apps.defects.filters import WholeNumberFilter
 from apps.defects.models import Attachment, Change, Comment, Occurrence
 from apps.defects.models.activity import Activity
@@ -35,10 +38,22 @@ class ActivitySerializer(ScopedModelSerializer[A]):
 class DefectCommentSerializer(ActivitySerializer[Comment]):
     class Meta:
         model = Comment
-        fields = [*_COMMON, "text", "author_name", "imported_at"]
+        fields = [*_COMMON, "text", "text_format", "author_name", "imported_at", "edited_at"]
 
     def create(self, validated_data: dict[str, Any]) -> Comment:
         return activity.add_comment(validated_data["defect"], self.user, validated_data["text"])
+
+
+class DefectCommentEditSerializer(serializers.ModelSerializer[Comment]):
+    class Meta:
+        model = Comment
+        fields = ["text"]
+
+
+class DefectCommentRevisionSerializer(serializers.ModelSerializer[CommentRevision]):
+    class Meta:
+        model = CommentRevision
+        fields = ["text", "written_at"]
 
 
 class DefectOccurrenceSerializer(ActivitySerializer[Occurrence]):
@@ -81,10 +96,26 @@ class EntryViewSet(mixins.CreateModelMixin, mixins.DestroyModelMixin, ActivityVi
 
 
 class CommentViewSet(EntryViewSet[Comment]):
-    """Comments on defects. Its author or a manager can remove one."""
+    """Comments on defects. Its author can edit one, and its author or a manager can delete it."""
 
     queryset = Comment.objects.select_related("author")
     serializer_class = DefectCommentSerializer
+
+    @extend_schema(request=DefectCommentEditSerializer)
+    def partial_update(self, request: Request, project: str, pk: int) -> Response:
+        """Change the text. What it said before is kept as a revision."""
+        comment, sent = self.get_object(), DefectCommentEditSerializer(data=request.data)
+        sent.is_valid(raise_exception=True)
+        return Response(
+            self.get_serializer(edit_comment(comment, self.user, sent.validated_data["text"])).data
+        )
+
+    @extend_schema(responses=DefectCommentRevisionSerializer(many=True))
+    @action(detail=True, filterset_class=None)
+    def revisions(self, request: Request, project: str, pk: int) -> Response:
+        """What it said before each edit, latest first."""
+        page = self.paginate_queryset(self.get_object().revisions.all())
+        return self.get_paginated_response(DefectCommentRevisionSerializer(page, many=True).data)
 
 
 class OccurrenceViewSet(EntryViewSet[Occurrence]):

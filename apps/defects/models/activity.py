@@ -1,11 +1,11 @@
 """What gathers around a defect: further failures, comments, files and the record of its changes."""
 
 import uuid
-from datetime import UTC
 
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.formats import date_format
 from django.utils.text import Truncator, capfirst
 
 from apps.accounts.models import User
@@ -37,7 +37,7 @@ class Occurrence(Activity):
         ordering = ["occurred_at", "id"]
 
     def __str__(self) -> str:
-        return f"{self.occurred_at.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
+        return date_format(timezone.localtime(self.occurred_at), "DATETIME_FORMAT")
 
 
 class Comment(Activity):
@@ -64,6 +64,9 @@ class Comment(Activity):
 
     def __str__(self) -> str:
         return Truncator(self.text).chars(60)
+
+    def get_absolute_url(self) -> str:
+        return f"{self.defect.get_absolute_url()}#comment-{self.pk}"
 
     @property
     def writer(self) -> str:
@@ -119,7 +122,3 @@ class Change(Activity):
             field.name: field.verbose_name for field in (*Defect._meta.fields, *Defect._meta.many_to_many)
         }
         return capfirst(str(names.get(self.field, self.field)))
-
-    @property
-    def is_removal(self) -> bool:
-        return self.field in ("comment", "occurrence", "attachment", "acceptance")

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -11,21 +10,32 @@ from django.utils import timezone
 
 from apps.core.downloads import uploaded_file
 from apps.core.errors import InputError
-from apps.core.forms import errors_shown_on
 from apps.defects import activity, services
-from apps.defects.forms import CommentForm, OccurrenceForm, ResolveForm
+from apps.defects.discussion.forms import CommentForm, OccurrenceForm, ResolveForm
+from apps.defects.discussion.queries import watchers_of
+from apps.defects.discussion.thread import thread_of
 from apps.defects.models import Attachment, Comment, Defect, Occurrence
 from apps.defects.views.entry import ByNumber
+from apps.inbox.services import mark_page_read
 from apps.projects.scoped_views import ProjectDeleteView, ProjectPage, ProjectView
 
 STEPS = {"start": Defect.Status.IN_PROGRESS, "close": Defect.Status.CLOSED, "reopen": Defect.Status.OPEN}
+FORMS: dict[str, Any] = {"occurrence": OccurrenceForm, "resolve": ResolveForm}
 MOST_LISTED = 100
 
 
 class DefectView(ByNumber, ProjectPage):
-    """Each of the page's forms posts here with its own `action`, so that an error shows in place."""
+    """Each of the page's buttons posts here with its own `action`, so that an error shows in place.
+
+    A comment that comes with any action is saved with it: both or neither.
+    """
 
     template_name = "defects/detail.html"
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        response = super().get(request, *args, **kwargs)
+        mark_page_read(self.user, request.path)
+        return response
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         defect = self.get_object()
@@ -36,7 +46,8 @@ class DefectView(ByNumber, ProjectPage):
         }
         return super().get_context_data(
             defect=defect,
-            timeline=activity.timeline(defect),
+            thread=thread_of(defect),
+            watchers=watchers_of(defect),
             occurrences=defect.occurrences.select_related("author").reverse()[:MOST_LISTED],
             occurrence_count=defect.occurrences.count(),
             duplicates=defect.duplicates.select_related("project")[:MOST_LISTED],
@@ -45,47 +56,46 @@ class DefectView(ByNumber, ProjectPage):
 
     def post(self, request: HttpRequest, defect_number: int) -> HttpResponse:
         defect, action = self.get_object(), request.POST.get("action", "")
-        form: forms.BaseForm
-        if action == "comment":
-            form, write = CommentForm(request.POST, request.FILES, project=self.project), self.comment
-        elif action == "occurrence":
-            form, write = OccurrenceForm(request.POST, project=self.project), self.occurrence
-        elif action == "resolve":
-            form, write = ResolveForm(request.POST, project=self.project), self.resolve
-        else:
-            return self.step(defect, action)
-        if form.is_valid():
-            with errors_shown_on(form), transaction.atomic():
-                write(defect, form.cleaned_data)
-                return redirect(defect)
-        return self.render_to_response(self.get_context_data(**{f"{action}_form": form}))
+        comment = CommentForm(request.POST, request.FILES, project=self.project, required=action == "comment")
+        form = FORMS[action](request.POST, project=self.project) if action in FORMS else comment
+        context: dict[str, Any] = {f"{action}_form": form, "comment_form": comment}
+        if comment.is_valid() and form.is_valid():
+            try:
+                with transaction.atomic():
+                    self.act(defect, action, form.cleaned_data)
+                    return redirect(self.add_comment(defect, comment.cleaned_data, action))
+            except InputError as error:
+                if holder := next((f for f in (form, comment) if error.field in f.fields), None):
+                    holder.add_error(error.field, error.message)
+                else:
+                    messages.error(request, error.message)
+        if comment.errors and action != "comment":
+            messages.error(request, "Nothing was saved, because of the comment. See the note beside it.")
+        return self.render_to_response(self.get_context_data(**context))
 
-    def comment(self, defect: Defect, values: dict[str, Any]) -> None:
-        if values["text"]:
-            activity.add_comment(defect, self.user, values["text"])
+    def add_comment(self, defect: Defect, values: dict[str, Any], action: str) -> Comment | Defect:
+        """Returns where to go next."""
+        comment = activity.add_comment(defect, self.user, values["text"]) if values["text"] else None
         activity.attach(defect, self.user, values["file"])
+        return comment if comment and action == "comment" else defect
 
-    def occurrence(self, defect: Defect, values: dict[str, Any]) -> None:
-        when = values["occurred_at"] or timezone.now()
-        activity.add_occurrence(Occurrence(defect=defect, occurred_at=when, note=values["note"]), self.user)
-
-    def resolve(self, defect: Defect, values: dict[str, Any]) -> None:
-        given = {name: value for name, value in values.items() if value not in (None, "")}
-        if values["duplicate_of"]:
-            given["resolution"] = Defect.Resolution.DUPLICATE
-        self.move(defect, given | {"status": Defect.Status.RESOLVED})
-
-    def step(self, defect: Defect, action: str) -> HttpResponse:
-        try:
-            if action == "take":
-                self.move(defect, {"assignee": self.user})
-            elif action in STEPS:
-                self.move(defect, {"status": STEPS[action]})
-            else:
-                raise InputError("The page sent an action that SRel does not know.")
-        except InputError as error:
-            messages.error(self.request, error.message)
-        return redirect(defect)
+    def act(self, defect: Defect, action: str, values: dict[str, Any]) -> None:
+        if action == "occurrence":
+            when = values["occurred_at"] or timezone.now()
+            activity.add_occurrence(
+                Occurrence(defect=defect, occurred_at=when, note=values["note"]), self.user
+            )
+        elif action == "resolve":
+            given = {name: value for name, value in values.items() if value not in (None, "")}
+            if values["duplicate_of"]:
+                given["resolution"] = Defect.Resolution.DUPLICATE
+            self.move(defect, given | {"status": Defect.Status.RESOLVED})
+        elif action == "take":
+            self.move(defect, {"assignee": self.user})
+        elif action in STEPS:
+            self.move(defect, {"status": STEPS[action]})
+        elif action != "comment":
+            raise InputError("The page sent an action that SRel does not know.")
 
     def move(self, defect: Defect, values: dict[str, Any]) -> None:
         """A button acts on what the page showed: closing must not bury a defect that was reopened meanwhile."""
