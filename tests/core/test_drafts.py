@@ -1,8 +1,12 @@
 """What the server does for drafts. tests/defects/discussion/test_browser.py has the browser's part."""
 
 import pytest
+from django.contrib import messages
+from django.contrib.messages.middleware import MessageMiddleware
+from django.shortcuts import redirect
 from django.test import Client
 
+from apps.core.drafts import SavedDraftMiddleware
 from tests.defects.factories import make_defect
 
 LOG = "/projects/apollo/defects/"
@@ -16,8 +20,17 @@ def test_only_a_save_that_succeeds_releases_the_draft(cast, as_user, client):
     assert not released(client, f"{LOG}new/", title="Signed out")
     assert not released(member, f"{LOG}new/", title="")
     assert released(member, f"{LOG}new/", title="Saved")
-    assert not released(member, f"{LOG}bulk/")  # it redirects, with an error
-    assert "alert-danger d-print-none" in member.get(LOG).text
+
+
+def test_a_redirect_with_an_error_keeps_the_draft_and_the_message(cast, rf):
+    def refuse(request):
+        messages.error(request, "Not now.")
+        return redirect("/")
+
+    request = rf.post("/", {"_draft": "x1"})
+    request.user, request.session = cast.member, {}
+    cookies = MessageMiddleware(SavedDraftMiddleware(refuse))(request).cookies
+    assert list(cookies) == ["messages"] and cookies["messages"].value
 
 
 @pytest.mark.parametrize("has_lost_cookies", [False, True])

@@ -32,9 +32,11 @@ def load(demo: Demo) -> None:
     administrators = User.objects.filter(is_superuser=True, memberships__project=demo.simulated)
     for person in (*administrators, demo.people["viewer"]):
         services.set_watching(defect, person, True)
-    failures.filter(pk=defect.pk).update(description_format=defect.DescriptionFormat.MARKDOWN)
-    description = _DESCRIPTION.format(description=defect.description).strip()
-    defect = change_defect(defect, tester, {"description": description})
+    failures.filter(pk=defect.pk).update(
+        title="The basket is lost when two tabs are used at once",
+        description=_DESCRIPTION.format(description=defect.description),
+        description_format=defect.DescriptionFormat.MARKDOWN,
+    )
     defect = change_defect(defect, manager, {"assignee": developer})
     activity.add_comment(
         defect, tester, f"@{developer.username} is this the same cause as #{earlier.number}?"

@@ -13,7 +13,10 @@ def test_nothing_typed_is_lost(site, open_page):
     admin.post("projects/drafts/members/", user="drafter", role="member")
     # A tab of its own, because the browser logs the refusals of an expired sign-in as errors.
     page = open_page(None).context.new_page()
-    description, comment = page.get_by_label("Description"), page.get_by_role("textbox", name="Comment")
+    description, comment = (
+        page.get_by_label("Description", exact=True),
+        page.get_by_role("textbox", name="Comment"),
+    )
     note = page.locator(".draft-note")
 
     def sign_in(username="drafter", password=password):
@@ -60,8 +63,11 @@ def test_nothing_typed_is_lost(site, open_page):
 
     page.goto(f"{LOG}1/edit/")
     description.fill("My version")
-    (defect,) = admin.get("projects/drafts/defects/")["results"]
-    admin.patch(f"projects/drafts/defects/{defect['id']}/", description="Their version")
+    other = open_page()
+    other.goto(f"{LOG}1/edit/")
+    other.get_by_label("Description", exact=True).fill("Their version")
+    other.get_by_role("button", name="Save", exact=True).click()
+    other.wait_for_url(f"**{LOG}1/")
     page.reload()
     expect(note).to_contain_text("My version")
     expect(description).to_have_value("Their version")
