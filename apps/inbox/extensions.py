@@ -13,8 +13,3 @@ def bell(request: HttpRequest, **slot: Any) -> dict[str, Any] | None:
         return None
     count = unread_count(signed_in(request))
     return {"unread": f"{MAX_UNREAD_SHOWN}+" if count > MAX_UNREAD_SHOWN else count}
-
-
-@panel("head", "inbox/head.html")
-def styles(request: HttpRequest, **slot: Any) -> dict[str, Any]:
-    return {}

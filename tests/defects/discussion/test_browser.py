@@ -28,7 +28,7 @@ def test_nothing_typed_is_lost(site, open_page):
     sign_in()
     page.wait_for_url(f"**{LOG}new/")
     description.press_sequentially("Ask @adm")
-    expect(page.get_by_role("option", name="admin")).to_be_in_viewport()
+    expect(page.get_by_role("listbox", name="People").get_by_text("admin")).to_be_in_viewport()
     page.keyboard.press("Enter")
     page.evaluate(PASTE_A_PICTURE)
     page.get_by_role("button", name="Preview").click()
