@@ -2,11 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+USUAL := not install and not fuzz and not redmine
 
 # Without cached bytecode, each of the many processes would compile the whole source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run install test test-services test-install test-redmine fuzz check bench
+.PHONY: run install test test-processes test-services test-install test-redmine fuzz check bench
 
 run: .venv/.runtime
 	@exec $(BIN)/srel serve --demo $(ARGS)
@@ -14,11 +15,15 @@ run: .venv/.runtime
 install: .venv/.development
 
 test: .venv/.development
-	$(PYTEST) $(ARGS)
+	$(PYTEST) -m 'not processes and $(USUAL)' $(ARGS)
+
+# With real servers, workers and a browser.
+test-processes: .venv/.development
+	$(PYTEST) -m 'processes and $(USUAL)' $(ARGS)
 
 # pg_virtualenv, from Debian's postgresql package, starts a throwaway server and names it in PG* variables.
 test-services: .venv/.development
-	DATABASE_URL=postgres:///srel pg_virtualenv -t $(PYTEST) -m 'database and not install and not fuzz and not redmine' $(ARGS)
+	DATABASE_URL=postgres:///srel pg_virtualenv -t $(PYTEST) -m 'database and $(USUAL)' $(ARGS)
 
 test-install: .venv/.development
 	$(BIN)/pytest -m install $(ARGS)

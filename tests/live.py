@@ -1,5 +1,6 @@
 """Real `srel` processes, and Chromium."""
 
+import atexit
 import os
 import re
 import shutil
@@ -7,8 +8,10 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import tempfile
 import urllib.request
 from contextlib import closing, suppress
+from functools import cache
 from pathlib import Path
 
 import psycopg
@@ -43,6 +46,7 @@ class Installation:
         self.folder.mkdir(exist_ok=True)
         self.command = [sys.executable, "-m", "srelsite"]
         self.started = []
+        self.may_skip_migrating = True
         self.database = self.redis = None
         if not embedded:
             self.database, self.redis = PostgresDatabase(), Redis(self.folder)
@@ -60,6 +64,7 @@ class Installation:
         }
 
     def run(self, *arguments):
+        self._skip_migrating(*arguments)
         command = [*self.command, *map(str, arguments)]
         return subprocess.run(
             command, env=self.environment, capture_output=True, text=True, timeout=PATIENCE_SECONDS
@@ -67,6 +72,7 @@ class Installation:
 
     def start(self, *arguments):
         """Leaves a command running, in a process group of its own."""
+        self._skip_migrating(*arguments)
         with self.log.open("a") as log:
             command = [*self.command, *map(str, arguments)]
             process = subprocess.Popen(
@@ -121,12 +127,34 @@ class Installation:
     def printed_password(self):
         return re.search(r"password: (\S+)", self.log.read_text())[1]
 
+    def _skip_migrating(self, command="", *arguments):
+        """A first command that would only begin by making the tables gets a copy of them."""
+        if self.may_skip_migrating and command in ("serve", "web", "token"):
+            migrated = _migrated_installation(embedded=not self.database)
+            if self.database:
+                self.database.become_a_copy_of(migrated.database)
+            else:
+                (self.folder / "data").mkdir(exist_ok=True)
+                for file in migrated.folder.glob("data/srel.sqlite3*"):
+                    shutil.copy(file, self.folder / "data")
+        self.may_skip_migrating = False
+
     def _healthy(self):
         assert self.server.poll() is None, self.log.read_text()
         try:
             return urllib.request.urlopen(f"{self.url}/healthz", timeout=2).status == 200
         except OSError:
             return False
+
+
+@cache
+def _migrated_installation(embedded):
+    installation = Installation(tempfile.mkdtemp(prefix="srel-migrated-"), embedded)
+    atexit.register(shutil.rmtree, installation.folder)
+    atexit.register(installation.remove)
+    outcome = installation.run("manage", "migrate")
+    assert outcome.returncode == 0, outcome.stderr
+    return installation
 
 
 def add_people(installation, *usernames):

@@ -43,6 +43,10 @@ class PostgresDatabase:
         self.url = f"{self.server}/{self.name}"
         self._execute(f"CREATE DATABASE {self.name}")
 
+    def become_a_copy_of(self, other):
+        self.remove()
+        self._execute(f"CREATE DATABASE {self.name} TEMPLATE {other.name}")
+
     def remove(self):
         self._execute(f"DROP DATABASE {self.name} WITH (FORCE)")
 

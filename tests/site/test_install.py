@@ -29,6 +29,7 @@ def test_an_installed_copy_serves_its_pages_and_catalogues_and_does_the_main_job
     subprocess.run([sys.executable, "-m", "venv", "clean"], check=True)
     pip("clean/bin/python", "install", "--no-compile", "--constraint", ROOT / "constraints.txt", requirement)
     installation.command = [tmp_path / "clean/bin/srel"]
+    installation.may_skip_migrating = False
     del installation.environment["PYTHONPATH"]
 
     api = installation.serve("--demo").client()

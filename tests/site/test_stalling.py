@@ -58,7 +58,7 @@ for kind in ("asleep", "overdue", "backtracking", "quick"):
 @pytest.mark.once
 def test_a_job_that_is_cancelled_or_overdue_is_really_stopped(installation):
     installation.environment |= {"SREL_JOB_LOST_AFTER": "2", "DJANGO_SETTINGS_MODULE": "srelsite.settings"}
-    assert installation.run("manage", "migrate").returncode == 0
+    assert installation.run("token", "admin").returncode == 0
     assert installation.run("manage", "shell", "-c", QUEUE_STUCK_JOBS).returncode == 0
     installation.command = [sys.executable, "-m", "celery", "--app=tests.jobs.stuck"]
     installation.start("worker", "--queues=long", "--concurrency=1", "--without-mingle")

@@ -25,6 +25,7 @@ def group_is_gone(process):
 
 @pytest.mark.once
 def test_a_second_start_keeps_the_key_the_password_and_one_demo(installation):
+    installation.may_skip_migrating = False
     installation.serve("--demo")
     key = (installation.folder / "data/secret-key").read_text()
     assert len(installation.printed_password) >= 16
