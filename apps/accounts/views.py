@@ -105,6 +105,7 @@ class SetPasswordView(SuccessMessageMixin[Any], auth_views.PasswordResetConfirmV
         """Without passwords the link signs in by itself. That serves invitations, and a provider that is down."""
         if settings.ALLOW_PASSWORDS:
             return super().post(request, *args, **kwargs)
+        assert self.user  # or the link would have been refused
         links.end_links(self.user.pk)
         login(request, self.user, self.post_reset_login_backend)
         return redirect("accounts:profile")

@@ -24,7 +24,7 @@ class UnreadableSecretError(InputError):
         )
 
 
-class CiphertextField(models.TextField):  # type: ignore[type-arg]
+class CiphertextField(models.TextField[str, str]):
     """Holds what `encrypt` returns, and is found by `reencrypt_all`.
 
     It does not decrypt by itself, so that rows load without the key and a backup copies only ciphertext.
