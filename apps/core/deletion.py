@@ -60,5 +60,5 @@ def _phrases(counts: Counter[tuple[Any, str]]) -> list[str]:
     return [
         counted(count, str(model._meta.verbose_name), str(model._meta.verbose_name_plural)) + role
         for (model, role), count in counts.most_common()
-        if count
+        if count and not getattr(model, "is_derived", False)  # SRel works those out again by itself
     ]

@@ -1,9 +1,11 @@
 from typing import Any
 
 from django.core.checks import CheckMessage, Error, register
+from django.db import models
 
 from apps.defects.fields import DEFECT_FIELDS
 from apps.defects.models import Defect
+from apps.defects.trash.snapshots import relations_to
 
 
 @register()
@@ -17,3 +19,19 @@ def fields_are_declared(**kwargs: Any) -> list[CheckMessage]:
         )
         for name in sorted(editable ^ set(DEFECT_FIELDS))
     ]
+
+
+@register()
+def defects_can_be_restored(**kwargs: Any) -> list[CheckMessage]:
+    """The trash can take back a cascade and an emptied reference, and no other `on_delete`."""
+    reached: list[Any] = [Defect]
+    errors: list[CheckMessage] = []
+    for model in reached:
+        for relation in relations_to(model):
+            other, cascades = relation.related_model, relation.on_delete is models.CASCADE
+            if other._meta.parents if cascades else relation.on_delete is not models.SET_NULL:
+                message = f"The trash cannot restore {relation.field}: use CASCADE or SET_NULL, without inheritance."
+                errors.append(Error(message, id="defects.E002"))
+            if cascades and other not in reached:
+                reached.append(other)
+    return errors

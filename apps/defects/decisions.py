@@ -8,6 +8,7 @@ from apps.accounts.models import User
 from apps.core.errors import InputError
 from apps.defects import bulk
 from apps.defects.blocking import ReleaseScope
+from apps.defects.locking import check_size
 from apps.defects.models import Change, Decision, Defect
 from apps.projects.models import Release
 from apps.projects.services import delete_row
@@ -60,7 +61,7 @@ def _decide(
 ) -> list[int]:
     if not reason.strip():
         raise InputError("Say why the release can ship with them.", field="reason")
-    bulk.check_size(len(ids))
+    check_size(len(ids))
     chosen = Defect.objects.in_project(release.project).filter(pk__in=ids).order_by()
     if missing := set(ids) - set(chosen.values_list("pk", flat=True)):
         raise InputError(f"No defect of this project has the id {min(missing)}.", field="ids")

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import takewhile
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -15,7 +16,7 @@ from apps.core.errors import InputError
 from apps.core.tables.writing import XLSX_CELL_CHARACTERS, Export
 from apps.defects import history
 from apps.defects.fields import DEFECT_FIELDS, Kind, of_kind
-from apps.defects.models import Comment, Defect, DefectQuerySet
+from apps.defects.models import Comment, CustomField, CustomValue, Defect, DefectQuerySet
 from apps.projects.models import Project
 
 MOST_ROWS = 200_000
@@ -25,9 +26,13 @@ _SINGLE = {
     for field in DEFECT_FIELDS.values()
     if field.kind is not Kind.ROWS
 }
+# Programs may read columns by their place, so the fields that are newer than the comments stand after them.
+_EARLIER = list(takewhile(lambda name: name != "description_format", DEFECT_FIELDS))
+_LATER = list(DEFECT_FIELDS)[len(_EARLIER) :]
 _EDGE_SPACE = re.compile(r"\A\s|\s\Z")
 _DATES = of_kind(Kind.MOMENT)
 _LABELS = {name: dict(field.flatchoices) for name, field in history.FIELDS.items() if field.choices}
+_LABELS |= {name: {True: "Yes", False: "No"} for name in of_kind(Kind.FLAG)}
 
 
 def download(project: Project, defects: DefectQuerySet, file_format: str) -> HttpResponse:
@@ -36,17 +41,29 @@ def download(project: Project, defects: DefectQuerySet, file_format: str) -> Htt
             f"An export holds {MOST_ROWS:,} defects at most; this is {count:,}. Narrow the filter."
         )
     # A spreadsheet's dates have no zone, so the heading names it.
-    headers = [
-        f"{field.heading} ({project.time_zone})" if name in _DATES else field.heading
+    headings = {
+        name: f"{field.heading} ({project.time_zone})" if name in _DATES else field.heading
         for name, field in DEFECT_FIELDS.items()
-    ]
-    comments = _comments_by_defect(defects, file_format)
-    headers += ["Last changed", *["Comments"] * max(map(len, comments.values()), default=1)]
-    sheet = Export("Defects", ["Number", *headers], _rows(project, defects, comments))
+    }
+    comments, custom = (
+        _comments_by_defect(defects, file_format),
+        list(CustomField.objects.in_project(project)),
+    )
+    width = max(map(len, comments.values()), default=1)
+    headers = ["Number", *(headings[name] for name in _EARLIER), "Last changed", *["Comments"] * width]
+    headers += [*(headings[name] for name in _LATER), *(field.definition.heading for field in custom)]
+    sheet = Export("Defects", headers, _rows(project, defects, comments, width, custom))
     return table_download(f"{project.slug}-defects", file_format, [sheet])
 
 
-def _rows(project: Project, defects: DefectQuerySet, comments: dict[int, list[str]]) -> Iterator[list[Any]]:
+def _rows(
+    project: Project,
+    defects: DefectQuerySet,
+    comments: dict[int, list[str]],
+    width: int,
+    custom: list[CustomField],
+) -> Iterator[list[Any]]:
+    custom_columns = [_values_by_defect(field, defects) for field in custom]
     lists = {name: _names_by_defect(project, name) for name in history.LISTS}
     columns = ["pk", "number", "updated_at", *_SINGLE.values()]
     for pk, number, changed, *values in defects.values_list(*columns).iterator():
@@ -57,8 +74,23 @@ def _rows(project: Project, defects: DefectQuerySet, comments: dict[int, list[st
             row[name] = row[name] and _local(row[name], project.zone)
         for name, names in lists.items():
             row[name] = "\n".join(sorted(names.get(pk, ())))  # a name may hold a comma, but no line break
+        cells = comments.get(pk, [])
+        later = [*(row[name] for name in _LATER), *(column.get(pk) for column in custom_columns)]
         # The last change stays text, to the microsecond: an import tells by it what was edited after the export.
-        yield [number, *(row[name] for name in DEFECT_FIELDS), changed.isoformat(), *comments.get(pk, [""])]
+        yield [
+            number,
+            *(row[name] for name in _EARLIER),
+            changed.isoformat(),
+            *cells,
+            *[""] * (width - len(cells)),
+            *later,
+        ]
+
+
+def _values_by_defect(field: CustomField, defects: DefectQuerySet) -> dict[int, Any]:
+    values = CustomValue.objects.filter(field=field, defect__in=defects.order_by().values("pk"))
+    typed = field.definition.typed
+    return {pk: typed(text) for pk, text in values.values_list("defect", "text").iterator()}
 
 
 def _comments_by_defect(defects: DefectQuerySet, file_format: str) -> dict[int, list[str]]:

@@ -21,6 +21,8 @@ add_link(Section.SHORTCUT, "New defect", "defects:add", 10, icon="plus")
 add_link(Section.TOP, "Defects", "defects:list", 11, icon="bug")
 add_link(Section.IMPROVE, "Defect metrics", "defects:metrics", 5)
 add_link(Section.PROJECT, "Defect categories", "defects:categories", 30, icon="shapes")
+add_link(Section.PROJECT, "Custom fields", "defects:custom_fields", 31, icon="text-cursor-input")
+add_link(Section.PROJECT, "Trash", "defects:trash", 85, managers_only=True, icon="trash-2")
 add_step(
     Step(
         10,
@@ -43,6 +45,11 @@ def give_default_categories(project: Project, **kwargs: Any) -> None:
 def record_removal(instance: Scoped, origin: object, **kwargs: Any) -> None:
     if origin is instance:  # and not the whole project that is going
         move_defects(instance, None, None)
+
+
+@panel("above-defect", "defects/failed_again.html", order=90)
+def offer_to_reopen(request: HttpRequest, defect: Defect, **page: Any) -> dict[str, Any] | None:
+    return {} if defect.is_failing_again else None
 
 
 @panel("project", "defects/panel.html", order=30)

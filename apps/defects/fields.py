@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
 from typing import Any
 
+from apps.defects.custom.kinds import PREFIX
+
 LONGEST_TITLE = 500
 LONGEST_TEXT = 100_000
 
@@ -20,6 +22,7 @@ class Kind(Enum):
     ROWS = auto()  # several of them
     PERSON = auto()
     DEFECT = auto()
+    FLAG = auto()
 
 
 class Group(StrEnum):
@@ -43,11 +46,16 @@ class DefectField:
     longest: int = 0  # of a text; the importer cuts what is longer
     has_own_reading: bool = False  # the importer has rules for it, in place of those for its kind
     label: str = ""  # in the import's mapping, where the heading would not be clear
+    default: Any = (
+        None  # for a field that is never empty: what an imported defect has if its file does not say
+    )
 
     @property
     def empty(self) -> Any:
         """What a file gives that says nothing of it."""
-        return () if self.kind is Kind.ROWS else None if self.kind in (Kind.NUMBER, Kind.MOMENT) else ""
+        if self.kind is Kind.ROWS:
+            return ()
+        return None if self.kind in (Kind.NUMBER, Kind.MOMENT, Kind.FLAG) else ""
 
     @property
     def names_from(self) -> str:
@@ -103,11 +111,28 @@ _DECLARED = [
     DefectField("also_affects", "Also affects", Kind.ROWS, Group.EXPLAINING, list_name="release"),
     DefectField("also_fixed_in", "Also fixed in", Kind.ROWS, None, list_name="release"),
     DefectField("tracker_priority", "Tracker priority", Kind.TEXT, None, longest=100),
-    DefectField("labels", "Labels", Kind.ROWS, Group.EXPLAINING, has_own_reading=True),
+    DefectField("labels", "Labels", Kind.ROWS, Group.CLASSIFYING, has_own_reading=True),
     DefectField("reporter_name", "Reporter's name", Kind.TEXT, None, longest=200),
     DefectField("assignee_name", "Assignee's name", Kind.TEXT, None, longest=200),
+    DefectField(
+        "description_format", "Description format", Kind.TEXT, None, has_own_reading=True, default="plain"
+    ),
+    DefectField(
+        "regression",
+        "Regression",
+        Kind.FLAG,
+        Group.EXPLAINING,
+        in_bulk=True,
+        has_own_reading=True,
+        default=False,
+    ),
 ]
 DEFECT_FIELDS = {field.name: field for field in _DECLARED}
+
+
+def heading_of(name: str) -> str:
+    """A custom field goes by its key, where its project is not at hand."""
+    return DEFECT_FIELDS[name].heading if name in DEFECT_FIELDS else name.removeprefix(PREFIX)
 
 
 def of_kind(*kinds: Kind) -> tuple[str, ...]:

@@ -9,18 +9,24 @@ from django.utils import timezone
 
 from apps.core.errors import InputError
 from apps.core.forms import MultipleFileField, MultipleFileInput
-from apps.defects import activity, bulk, history
+from apps.defects import activity, history
+from apps.defects.custom.forms import value_fields
+from apps.defects.custom.kinds import is_custom
+from apps.defects.custom.values import custom_values
 from apps.defects.fields import LONGEST_TEXT, Group, in_group
 from apps.defects.filters import Checklist, as_query
-from apps.defects.models import Decision, Defect, Occurrence
+from apps.defects.labels import LabelsField
+from apps.defects.models import Decision, Defect, Label, Occurrence
 from apps.defects.models.decisions import LONGEST_REASON
-from apps.defects.services import fill
-from apps.projects.access import choices_in
-from apps.projects.models import Project, Release
+from apps.defects.services import fill, labels_named
+from apps.projects.models import Release
 from apps.projects.scoped_forms import ScopedForm, ScopedModelForm
 
 CLASSIFYING, EXPLAINING = in_group(Group.CLASSIFYING), in_group(Group.EXPLAINING)
 TRACKING, CLOSING = in_group(Group.TRACKING), in_group(Group.CLOSING)
+_TICKED_LISTS = [name for name in history.LISTS if name != "labels"]
+# Where the model's name for a field would not be clear beside the others.
+LABELS = {"release": "Found in release", "found_at": "Date found", "closed_at": "Date resolved"}
 
 
 class ProseField(forms.CharField):
@@ -91,7 +97,13 @@ class DefectForm(ScopedModelForm[Defect]):
 
     class Meta:
         model = Defect
-        fields = [*in_group(Group.WORDS), *CLASSIFYING, *EXPLAINING, *TRACKING]
+        fields = [
+            name
+            for name in (*in_group(Group.WORDS), *CLASSIFYING, *EXPLAINING, *TRACKING)
+            if name != "labels"
+        ]
+        labels = LABELS
+        help_texts = {"release": "", "target_release": "Where it is to be fixed."}
         field_classes = {
             "description": ProseField,
             "found_at": MomentField,
@@ -100,7 +112,7 @@ class DefectForm(ScopedModelForm[Defect]):
         }
         widgets = {
             "description": forms.Textarea({"rows": 5, "data-markdown": True}),
-            **{name: Checklist({"data-none": "None"}) for name in history.LISTS},
+            **{name: Checklist({"data-none": "None"}) for name in _TICKED_LISTS},
         }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -110,27 +122,36 @@ class DefectForm(ScopedModelForm[Defect]):
                 field.empty_label = None if isinstance(field, forms.ModelMultipleChoiceField) else "Not set"
             elif isinstance(field, forms.ChoiceField):
                 field.choices = [(value, label if value else "Not set") for value, label in field.choices]  # type: ignore[misc,union-attr]
+        self.fields["labels"] = LabelsField(project=self.project)
+        self.custom = value_fields(self.project)
+        self.fields |= self.custom
 
     def clean(self) -> None:
         super().clean()
-        fill(
-            self.instance,
-            {name: self.cleaned_data[name] for name in history.LISTS if name in self.cleaned_data},
-        )
+        names = (*_TICKED_LISTS, *self.custom)
+        fill(self.instance, {name: self.cleaned_data[name] for name in names if name in self.cleaned_data})
+
+    def typed_labels(self) -> list[Label]:
+        """Call in the write's transaction, since it adds those that the project lacks."""
+        return labels_named(self.project, self.cleaned_data["labels"])
 
     def sections(self) -> dict[str, list[forms.BoundField]]:
-        return {group: [self[name] for name in names] for group, names in self.groups.items()}
+        """The project's custom fields end the first."""
+        sections = {group: [self[name] for name in names] for group, names in self.groups.items()}
+        next(iter(sections.values())).extend(self[name] for name in self.custom)
+        return sections
 
 
 class NewDefectForm(DefectForm):
     file = FilesField()
+    same_as = OriginalField()  # sent by the duplicate hint's buttons
     groups = {"first": CLASSIFYING, "more": [*EXPLAINING, *TRACKING]}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.instance.description_format = Defect.DescriptionFormat.MARKDOWN
         self.fields["title"].widget.attrs |= {"autofocus": True, "autocomplete": "off"}
-        self.fields["found_at"].help_text = "Leave empty for now."
+        self.fields["found_at"].help_text = "Now, if left empty."
 
     def more_in_use(self) -> bool:
         return any(field.value() or field.errors for field in self.sections()["more"])
@@ -141,32 +162,52 @@ class EditDefectForm(DefectForm):
 
     duplicate_of = OriginalField()
     version = forms.IntegerField(widget=forms.HiddenInput)
-    groups = {"Classification": CLASSIFYING + EXPLAINING, "Progress": CLOSING, "Origin": TRACKING}
+    groups = {"Classification": CLASSIFYING, "Progress": CLOSING, "Analysis": EXPLAINING, "Origin": TRACKING}
 
     class Meta(DefectForm.Meta):
-        fields = [*DefectForm.Meta.fields, *CLOSING]
+        fields = [*DefectForm.Meta.fields, *CLOSING, "description_format"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         original = self.instance.duplicate_of
         self.initial.update(version=self.instance.version, duplicate_of=original and original.number)
-        for name in self.Meta.fields:
+        self.initial.update(
+            custom_values(self.instance) if self.custom else {}, labels=list(self.instance.labels.all())
+        )
+        text_format: Any = self.fields["description_format"]
+        text_format.required, text_format.label = False, "Show the description as"
+        for name in self.fields.keys() - {"version"}:
             self.fields[name].show_hidden_initial = True
 
+    def clean_description_format(self) -> str:
+        return str(self.cleaned_data["description_format"] or self.instance.description_format)
+
+    def changed_fields(self) -> list[str]:
+        return [name for name in self.changed_data if name in history.FIELDS or is_custom(name)]
+
     def changes(self) -> dict[str, Any]:
-        return {name: self.cleaned_data[name] for name in self.changed_data if name in history.FIELDS}
+        """Call in the write's transaction, as `typed_labels`."""
+        return {
+            name: self.typed_labels() if name == "labels" else self.cleaned_data[name]
+            for name in self.changed_fields()
+        }
 
     def clashes_with(self, current: Defect) -> list[str]:
         """The fields that this person and someone else have both changed, and not in the same way."""
         now = self._as_shown(current)
-        mine = history.differing(current, self.instance, self.changes())
+        changed = self.changed_fields()
+        mine = history.differing(current, self.instance, changed)
+        if "labels" in changed and self.fields["labels"].has_changed(
+            *now["labels"], self.cleaned_data["labels"]
+        ):
+            mine.append("labels")
         return [
             name for name in mine if _words(self._sent(self[name].html_initial_name)) != _words(now[name])
         ]
 
     def carried_over_to(self, current: Defect) -> "EditDefectForm":
         """This person's changes on top of the defect as someone else has left it."""
-        data, mine = QueryDict(mutable=True), self.changes()
+        data, mine = QueryDict(mutable=True), self.changed_fields()
         for name, shown in self._as_shown(current).items():
             data.setlist(name, self._sent(name) if name in mine else shown)
             data.setlist(self[name].html_initial_name, shown)
@@ -179,7 +220,7 @@ class EditDefectForm(DefectForm):
         form = EditDefectForm(project=self.project, instance=defect)
         shown = {field.name: field.field.hidden_widget().format_value(field.value()) for field in form}
         return {
-            name: list(map(str, text or ())) if name in history.LISTS else [text or ""]
+            name: list(map(str, text or ())) if name in _TICKED_LISTS else [text or ""]
             for name, text in shown.items()
         }
 
@@ -216,7 +257,7 @@ class OccurrenceForm(ScopedModelForm[Occurrence]):
         super().__init__(*args, **kwargs)
         self.initial["occurred_at"] = None
         when = self.fields["occurred_at"]
-        when.required, when.show_hidden_initial, when.help_text = False, False, "Leave empty for now."
+        when.required, when.show_hidden_initial, when.help_text = False, False, "Now, if left empty."
 
 
 class ChosenDefectsForm(ScopedForm):
@@ -256,32 +297,4 @@ class DecisionForm(ChosenDefectsForm):
             self.add_error("kind", "You chose a release to defer to. Choose Defer, or clear that release.")
 
 
-class BulkForm(ChosenDefectsForm):
-    """Each field can stay as it is, be cleared, or take one value."""
-
-    CLEAR = "null"
-
-    def __init__(self, *args: Any, project: Project, **kwargs: Any) -> None:
-        super().__init__(*args, project=project, **kwargs)
-        self.values: dict[str, dict[str, Any]] = {}
-        for name in bulk.FIELDS:
-            field = history.FIELDS[name]
-            if isinstance(field.related_model, type):
-                rows = choices_in(project, field.related_model._default_manager.all())
-                options = [(str(row.pk), row, str(row)) for row in rows]
-            else:
-                options = [(value, value, str(label)) for value, label in field.flatchoices]
-            if name not in ("status", "resolution"):
-                options.insert(0, (self.CLEAR, None if field.null else "", "Clear it"))
-            self.values[name] = {key: value for key, value, _ in options}
-            choices = [("", "Leave as it is"), *((key, label) for key, _, label in options)]
-            self.fields[name] = forms.ChoiceField(
-                label=field.verbose_name.capitalize(), choices=choices, required=False
-            )
-
-    def clean(self) -> None:
-        if not self.errors and not self.changes():
-            raise ValidationError("Choose at least one change.")
-
-    def changes(self) -> dict[str, Any]:
-        return {name: values[key] for name, values in self.values.items() if (key := self.cleaned_data[name])}
+BulkForm = ChosenDefectsForm

@@ -8,6 +8,8 @@ from django.db.models import Field
 
 from apps.accounts.models import User
 from apps.core.formatting import exact
+from apps.defects.custom.kinds import is_custom
+from apps.defects.custom.values import custom_values
 from apps.defects.fields import DEFECT_FIELDS, Kind, of_kind
 from apps.defects.models import Change, Defect
 
@@ -33,7 +35,11 @@ def list_in_words(rows: Iterable[object]) -> str:
 def in_words(defect: Defect, name: str) -> str:
     if name in LISTS:
         return list_in_words(listed(defect, name))
+    if is_custom(name):
+        return custom_values(defect).get(name, "")
     value = getattr(defect, name)
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
     if value in (None, ""):
         return ""
     if FIELDS[name].choices:
@@ -45,13 +51,15 @@ def in_words(defect: Defect, name: str) -> str:
     return exact(value) if isinstance(value, float) else str(value)
 
 
-def differing(before: Defect, after: Defect, names: Iterable[str] = FIELDS) -> list[str]:
+def differing(before: Defect, after: Defect, names: Iterable[str] | None = None) -> list[str]:
     def differs(name: str) -> bool:
         if name in LISTS:
             return name in after.unsaved_lists and set(listed(before, name)) != set(listed(after, name))
+        if is_custom(name):
+            return in_words(before, name) != in_words(after, name)
         return bool(getattr(before, FIELDS[name].attname) != getattr(after, FIELDS[name].attname))
 
-    return list(filter(differs, names))
+    return list(filter(differs, [*FIELDS, *after.unsaved_custom] if names is None else names))
 
 
 def changes_between(before: Defect, after: Defect, author: User | None, via: str = "") -> list[Change]:

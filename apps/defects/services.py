@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from copy import copy
 from datetime import datetime
-from functools import partial
 from typing import Any
 
 from django.db import IntegrityError, transaction
@@ -13,10 +12,12 @@ from django.utils import timezone
 from apps.accounts.models import User
 from apps.core.errors import InputError
 from apps.defects import history, workflow
-from apps.defects.models import Change, Defect, Label, NumberCounter
+from apps.defects.custom.kinds import is_custom
+from apps.defects.custom.values import store_custom_values
+from apps.defects.models import Change, Defect, Label, NumberCounter, TrashedDefect
 from apps.defects.signals import defects_saved
+from apps.defects.trash.services import delete_defects
 from apps.projects.models import Project
-from apps.projects.services import delete_row
 from apps.projects.signals import announce
 
 MAX_LABELS = 200  # of one defect
@@ -60,7 +61,7 @@ def create_defect(defect: Defect, user: User | None, *, keep_unknown_dates: bool
 
 @transaction.atomic
 def change_defect(
-    defect: Defect, user: User | None, values: Mapping[str, Any], *, version: int | None = None
+    defect: Defect, user: User | None, values: Mapping[str, Any], *, version: int | None = None, via: str = ""
 ) -> Defect:
     """Set these fields on the defect as it now stands, and return it; other people's changes to other fields
     stay. With `version`, refuse if anyone has changed it since."""
@@ -71,11 +72,11 @@ def change_defect(
     if version is not None and version != before.version:
         raise ConflictError(before)
     after = revised(before, values)
-    if changes := history.changes_between(before, after, user):
+    if changes := history.changes_between(before, after, user, via):
         _save(after)
         Change.objects.bulk_create(changes)
         announce(Defect, after.project_id)
-        defects_saved.send(Defect, defects=[after], changes=changes, user=user, via="", created=False)
+        defects_saved.send(Defect, defects=[after], changes=changes, user=user, via=via, created=False)
         return after
     return before
 
@@ -83,7 +84,9 @@ def change_defect(
 def labels_named(project: Project, names: Iterable[str]) -> list[Label]:
     """Adds those that the project lacks."""
     known = {label.name.casefold(): label for label in project.labels.all()}
-    wanted = {name.casefold(): name for name in names}
+    wanted: dict[str, str] = {}
+    for name in names:
+        wanted.setdefault(name.casefold(), name)
     for key in wanted.keys() - known.keys():
         known[key], _ = project.labels.get_or_create(name__iexact=wanted[key], defaults={"name": wanted[key]})
     return [known[key] for key in wanted]
@@ -94,6 +97,8 @@ def fill(defect: Defect, values: Mapping[str, Any]) -> Defect:
     for name, value in values.items():
         if name in history.LISTS:
             defect.unsaved_lists = {**defect.unsaved_lists, name: list(value)}
+        elif is_custom(name):
+            defect.unsaved_custom = {**defect.unsaved_custom, name: value}
         else:
             setattr(defect, history.FIELDS[name].name, value)
     return defect
@@ -108,11 +113,8 @@ def revised(before: Defect, values: Mapping[str, Any], now: datetime | None = No
     return after
 
 
-@transaction.atomic
-def delete_defect(defect: Defect) -> None:
-    for attachment in defect.attachments.all():
-        transaction.on_commit(partial(attachment.file.delete, save=False))
-    delete_row(defect)
+def delete_defect(defect: Defect, user: User | None = None) -> TrashedDefect:
+    return delete_defects(defect.project, [defect.pk], user)[0]
 
 
 def _save(defect: Defect) -> None:
@@ -122,6 +124,7 @@ def _save(defect: Defect) -> None:
             for name, rows in defect.unsaved_lists.items():
                 getattr(defect, name).set(rows)
             defect.unsaved_lists = {}
+            store_custom_values([defect])
     except IntegrityError:
         others = Defect.objects.in_project(defect.project).exclude(pk=defect.pk).exclude(external_key="")
         if holder := others.filter(external_key=defect.external_key).first():

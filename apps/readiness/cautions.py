@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 
+from django.db.models import Q
+
 from apps.core.ages import day_in_words
 from apps.core.formatting import counted, percent
+from apps.defects.models import Severity
 from apps.planning.models import Profile
 from apps.planning.profiles.comparison import compare
 from apps.planning.profiles.usage import Usage
@@ -14,11 +17,37 @@ from apps.reliability.answer import has_poor_track_record, track_record_sentence
 from apps.reliability.doubts import day_of_rise
 
 _NEGLECTED_NAMED = 3
+_DEFECTS_NAMED = 10
 
 
 def cautions(facts: Facts) -> list[Note]:
     notes = [note for standing in facts.standings for note in _on_failure_data(facts, standing)]
-    return list({note["text"]: note for note in (*notes, *_on_profiles(facts))}.values())
+    return list(
+        {note["text"]: note for note in (*_on_hidden_defects(facts), *notes, *_on_profiles(facts))}.values()
+    )
+
+
+def _on_hidden_defects(facts: Facts) -> Iterator[Note]:
+    """The gates count open defects, so they see neither a deleted one nor a closed one that fails again."""
+    deleted = facts.release.deleted_blockers.filter(Q(level__lte=Severity.Level.MAJOR) | Q(level=None))
+    if numbers := list(deleted.order_by("number").values_list("number", flat=True)):
+        yield Note(
+            text=f"Deleted while open against this release, and critical, major or not rated: {_listed(numbers)}.",
+            url=facts.url("defects:trash"),
+            link="See the trash",
+        )
+    failing = facts.project.defects.failing_again().filter(facts.scope.present)
+    if numbers := list(failing.order_by("number").values_list("number", flat=True)):
+        yield Note(
+            text=f"Closed, but failed again and not yet reopened: {_listed(numbers)}.",
+            url=f"{facts.url('defects:list')}?failed_again=true&affects={facts.release.pk}",
+            link="See them",
+        )
+
+
+def _listed(numbers: list[int]) -> str:
+    more = f" and {len(numbers) - _DEFECTS_NAMED:,} more" if len(numbers) > _DEFECTS_NAMED else ""
+    return ", ".join(f"#{number}" for number in numbers[:_DEFECTS_NAMED]) + more
 
 
 def _on_failure_data(facts: Facts, standing: Standing) -> Iterator[Note]:

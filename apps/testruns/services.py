@@ -7,6 +7,7 @@ from apps.accounts.models import User
 from apps.core.errors import InputError
 from apps.defects.models import Defect, Occurrence
 from apps.defects.references import moment_on
+from apps.defects.regressions import note_failure
 from apps.defects.services import create_defect
 from apps.projects.models import Phase, Project, ReleasePhase
 from apps.projects.services import delete_row, save_row
@@ -75,6 +76,8 @@ def add_failure(
         # A run that is off the clock would take a failure that is already counted off the clock with it.
         is_further = is_repeat or not run.is_on_clock
         failure.occurrence = (_new_occurrence if is_further else _occurrence_for)(run, defect, user)
+        if failure.occurrence and not defect.is_open:
+            note_failure(defect, failure.occurrence.occurred_at, user, run.release)
     run.failures = max(run.failures or 0, linked + 1)
     run.save(update_fields=["failures"])
     save_row(failure)

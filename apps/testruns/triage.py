@@ -1,6 +1,7 @@
 """Ties failed cases to defects: once by hand, and from then on by themselves."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from django.db import transaction
 
@@ -9,6 +10,7 @@ from apps.core.errors import InputError
 from apps.defects.fields import LONGEST_TITLE
 from apps.defects.models import Defect
 from apps.defects.references import named_defect
+from apps.defects.regressions import note_failure
 from apps.projects.signals import announce
 from apps.testruns.models import Case, CaseResult, Failure, TestRun
 from apps.testruns.services import MAX_LINKED_FAILURES, add_failure, lock_project, remove_failure
@@ -78,6 +80,7 @@ def attach_failures(results: Sequence[CaseResult]) -> None:
     stays in its run's count, so the failure data on the clock loses nothing."""
     tied = [result for result in results if result.defect_id and result.outcome == CaseResult.Outcome.FAILED]
     defects = Defect.objects.select_related("duplicate_of").in_bulk({result.defect_id for result in tied})
+    _note_regressions(tied, defects)
     room, refused = MAX_ATTACHMENTS_AT_ONCE, set[tuple[int, int]]()
     for result in tied:
         defect = defects.get(result.defect_id)
@@ -90,6 +93,13 @@ def attach_failures(results: Sequence[CaseResult]) -> None:
             room -= 1
         else:
             refused.add((defect.pk, result.run_id))
+
+
+def _note_regressions(results: Sequence[CaseResult], defects: Mapping[Any, Defect]) -> None:
+    """Whether or not the failures become occurrences."""
+    for (defect_id, _), result in {(r.defect_id, r.run_id): r for r in results}.items():
+        if (defect := defects.get(defect_id)) and not defect.is_open:
+            note_failure(defect, result.ran_at, None, result.run.release)
 
 
 def _gains_occurrence(defect: Defect, run: TestRun) -> bool:

@@ -60,6 +60,16 @@
     });
   }
 
+  // The boxes for one custom field fill the hidden input that carries its condition.
+  document.addEventListener("input", ({ target }) => {
+    const condition = target.matches("[data-part]") && target.closest("[data-condition]");
+    if (!condition) return;
+    const parts = [...condition.querySelectorAll("[data-part]")].map((part) => part.value.trim());
+    const hidden = condition.querySelector("[type=hidden]");
+    hidden.value = condition.dataset.condition + parts.join("..");
+    hidden.disabled = !parts.some(Boolean);
+  });
+
   const selection = document.querySelector("[data-selection]");
   const selectAll = selection?.querySelector("[data-select-all]");
   if (selectAll) {

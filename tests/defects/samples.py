@@ -1,8 +1,9 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from apps.defects import activity, decisions
-from apps.defects.models import Cause, DefectType, Label, Occurrence, Severity
-from apps.defects.services import change_defect
+from apps.defects import activity, bulk_edits, decisions
+from apps.defects.custom.services import save_field
+from apps.defects.models import Cause, CustomField, DefectType, Label, Occurrence, Severity
+from apps.defects.services import change_defect, delete_defect
 from tests.defects.factories import make_defect
 from tests.projects.samples import PRIVATE_TEXT
 
@@ -18,6 +19,12 @@ def populate(cast):
     change_defect(
         defect, cast.member, {"description": PRIVATE_TEXT, "type": None, "labels": project.labels.all()}
     )
+    save_field(
+        CustomField(project=project, name=PRIVATE_TEXT, key="own", kind="choice", choices=[PRIVATE_TEXT]),
+        None,
+    )
+    bulk_edits.edit(project, [defect.pk], cast.member, {"custom_own": PRIVATE_TEXT})
+    delete_defect(make_defect(project, PRIVATE_TEXT), cast.manager)
     decisions.accept(defect.release, [defect.pk], cast.manager, PRIVATE_TEXT)
     activity.add_comment(defect, cast.member, PRIVATE_TEXT)
     activity.add_occurrence(Occurrence(defect=defect, note=PRIVATE_TEXT), cast.member)

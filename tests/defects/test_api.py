@@ -89,10 +89,10 @@ def test_the_list_filters_sorts_and_hints(project, member):
 def test_bulk_changes_only_the_fields_sent(cast, member):
     ids = [make_defect(cast.project, type="Data", assignee=cast.member).pk for _ in range(2)]
     assert member.post(f"{LOG}bulk/", {"ids": ids}).status_code == 400
-    assert member.post(f"{LOG}bulk/", {"ids": ids, "severity": "Major"}).json() == {"changed": 2}
-    assert member.post(f"{LOG}bulk/", {"ids": ids, "cause": "Slip"}, format="multipart").json() == {
-        "changed": 2
-    }
+    assert member.post(f"{LOG}bulk/", {"ids": ids, "severity": "Major"}).json()["changed"] == 2
+    assert (
+        member.post(f"{LOG}bulk/", {"ids": ids, "cause": "Slip"}, format="multipart").json()["changed"] == 2
+    )
     assert set(Defect.objects.values_list("severity__name", "type__name", "assignee")) == {
         ("Major", "Data", cast.member.pk)
     }

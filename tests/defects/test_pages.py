@@ -4,7 +4,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from apps.defects import bulk
+from apps.defects import locking
 from apps.defects.models import Defect
 from apps.defects.services import change_defect
 from apps.projects.models import Membership
@@ -148,7 +148,7 @@ def test_bulk_edit_changes_what_it_showed_and_nothing_logged_since(project, memb
 
 
 def test_bulk_edit_states_its_limit(project, member, monkeypatch):
-    monkeypatch.setattr(bulk, "MOST_AT_ONCE", 1)
+    monkeypatch.setattr(locking, "MAX_AT_ONCE", 1)
     first, _ = make_defect(project), make_defect(project)
     assert "At most 1 defects" in member.get(f"{LOG}bulk/", follow=True).text
     assert fields_of(member.get(f"{LOG}bulk/?selected={first.pk}"))["ids"] == str(first.pk)

@@ -6,11 +6,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.core.errors import InputError
-from apps.defects import bulk, decisions
+from apps.defects import decisions
 from apps.defects.api.activity import ActivitySerializer, ActivityViewSet
 from apps.defects.api.fields import LARGEST_ID, IdOrNameField
 from apps.defects.blocking import ReleaseScope
 from apps.defects.filters import DefectFilter, as_query
+from apps.defects.locking import MAX_AT_ONCE
 from apps.defects.models import Decision, Defect
 from apps.defects.models.decisions import LONGEST_REASON
 from apps.projects.models import Release, Role
@@ -34,7 +35,7 @@ class DecideSerializer(ScopedSerializer):
     )
     ids = serializers.ListField(
         child=serializers.IntegerField(min_value=1, max_value=LARGEST_ID),
-        max_length=bulk.MOST_AT_ONCE,
+        max_length=MAX_AT_ONCE,
         required=False,
     )
     filter = serializers.CharField(

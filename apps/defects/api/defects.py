@@ -2,7 +2,7 @@ from functools import partial
 from typing import Any
 
 from django.db import transaction
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import serializers
@@ -12,13 +12,17 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.accounts.models import signed_in
-from apps.defects import bulk, exports, history, services
+from apps.defects import bulk, bulk_edits, exports, history, regressions, services
 from apps.defects.api.fields import LARGEST_ID, IdOrNameField, LabelsField
+from apps.defects.custom.api import CustomValuesField
+from apps.defects.custom.values import with_custom_values
 from apps.defects.fields import LONGEST_TITLE, Kind, of_kind
 from apps.defects.filters import DefectFilter
-from apps.defects.models import Defect
+from apps.defects.locking import MAX_AT_ONCE
+from apps.defects.models import Defect, TrashedDefect
 from apps.defects.search import similar_defects
 from apps.defects.sorting import ORDERS, in_order
+from apps.defects.trash import services as trash
 from apps.projects.access import require
 from apps.projects.models import Role
 from apps.projects.scoped_api import ProjectViewSet, ScopedModelSerializer, UsernameField
@@ -32,8 +36,8 @@ class NamesSerializer(serializers.Serializer[Defect]):
         return fields | {name: serializers.StringRelatedField(many=True) for name in history.LISTS}
 
 
-def _list_if_sent(field: "serializers.Field[Any, Any, Any, Any]", data: Any) -> Any:
-    """A form that leaves a list out would otherwise empty it."""
+def _value_if_sent(field: "serializers.Field[Any, Any, Any, Any]", data: Any) -> Any:
+    """A form that leaves out a list or a flag would otherwise clear it."""
     return type(field).get_value(field, data) if field.field_name in data else empty
 
 
@@ -42,6 +46,12 @@ class DefectSerializer(ScopedModelSerializer[Defect]):
     assignee = UsernameField(required=False, allow_null=True)
     reporter = UsernameField(read_only=True, allow_null=True)
     labels = LabelsField(required=False, max_length=services.MAX_LABELS)
+    custom_fields = CustomValuesField(source="*", required=False)
+    failed_again = serializers.BooleanField(
+        source="is_failing_again",
+        read_only=True,
+        help_text="Since it was closed, and nobody has dealt with that.",
+    )
     names = NamesSerializer(source="*", read_only=True, help_text="The names that go with the ids.")
     open = serializers.BooleanField(source="is_open", read_only=True)
     counted = serializers.BooleanField(source="is_counted", read_only=True, help_text="Analyses use it.")
@@ -55,6 +65,8 @@ class DefectSerializer(ScopedModelSerializer[Defect]):
             "id",
             "number",
             *history.FIELDS,
+            "custom_fields",
+            "failed_again",
             "names",
             "open",
             "counted",
@@ -62,12 +74,15 @@ class DefectSerializer(ScopedModelSerializer[Defect]):
             "created_at",
             "updated_at",
         ]
-        extra_kwargs = {"found_at": {"help_text": "Now if left out; null if unknown."}}
+        extra_kwargs = {
+            "found_at": {"help_text": "Now if left out; null if unknown."},
+            "description_format": {"help_text": "Markdown if a new defect leaves it out."},
+        }
 
     def get_fields(self) -> dict[str, Any]:
         fields = super().get_fields()
-        for name in fields.keys() & set(history.LISTS):
-            fields[name].get_value = partial(_list_if_sent, fields[name])
+        for name in fields.keys() & set(of_kind(Kind.ROWS, Kind.FLAG)):
+            fields[name].get_value = partial(_value_if_sent, fields[name])
         return fields
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -93,25 +108,49 @@ class DefectSerializer(ScopedModelSerializer[Defect]):
         )
 
 
+class RestoredDefectSerializer(DefectSerializer):
+    notes = serializers.SerializerMethodField(help_text="What could not come back with it.")
+
+    class Meta(DefectSerializer.Meta):
+        fields = [*DefectSerializer.Meta.fields, "notes"]
+
+    def get_notes(self, defect: Defect) -> list[str]:
+        return list(self.context["notes"])
+
+
+def _ids_field() -> serializers.ListField:
+    ids = serializers.IntegerField(min_value=1, max_value=LARGEST_ID)
+    return serializers.ListField(child=ids, min_length=1, max_length=MAX_AT_ONCE)
+
+
+class DefectIdsSerializer(serializers.Serializer[Any]):
+    ids = _ids_field()
+
+
+class BulkDeletionSerializer(serializers.Serializer[Any]):
+    deleted = serializers.IntegerField()
+
+
 class BulkChangeSerializer(DefectSerializer):
-    ids = serializers.ListField(
-        child=serializers.IntegerField(min_value=1, max_value=LARGEST_ID),
-        min_length=1,
-        max_length=bulk.MOST_AT_ONCE,
-    )
+    ids = _ids_field()
+    add_labels = LabelsField(required=False, max_length=services.MAX_LABELS)
+    remove_labels = LabelsField(required=False, max_length=services.MAX_LABELS)
 
     class Meta:
         model = Defect
-        fields = ["ids", *bulk.FIELDS]
+        fields = ["ids", *bulk.FIELDS, bulk.ADD_LABELS, bulk.REMOVE_LABELS, "custom_fields"]
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if len(attrs) == 1:
-            raise serializers.ValidationError(f"Send at least one of: {', '.join(bulk.FIELDS)}.")
+            raise serializers.ValidationError(f"Send at least one of: {', '.join(self.Meta.fields[1:])}.")
         return attrs
 
 
 class BulkOutcomeSerializer(serializers.Serializer[Any]):
     changed = serializers.IntegerField()
+    bulk_edit = serializers.IntegerField(
+        allow_null=True, help_text="Its id, to undo it. Null if nothing changed."
+    )
 
 
 class ConflictSerializer(serializers.Serializer[Any]):
@@ -161,7 +200,7 @@ class DefectViewSet(ProjectViewSet[Defect]):
 
     def paginate_queryset(self, queryset: Any) -> Any:
         return super().paginate_queryset(
-            queryset.prefetch_related(*of_kind(Kind.ROW, Kind.ROWS, Kind.PERSON))
+            queryset.prefetch_related(*of_kind(Kind.ROW, Kind.ROWS, Kind.PERSON), with_custom_values())
         )
 
     def handle_exception(self, exc: Exception) -> Response:
@@ -173,7 +212,39 @@ class DefectViewSet(ProjectViewSet[Defect]):
 
     def perform_destroy(self, instance: Defect) -> None:
         require(self.project, Role.MANAGER)
-        services.delete_defect(instance)
+        services.delete_defect(instance, self.user)
+
+    @extend_schema(request=None, responses=RestoredDefectSerializer)
+    @action(detail=True, methods=["post"], write_role=Role.MANAGER)
+    def restore(self, request: Request, project: str, pk: int) -> Response:
+        """Bring a deleted defect back from the trash, by the id that it had."""
+        entries = TrashedDefect.objects.in_project(self.project).restorable().defer("snapshot")
+        if (entry := entries.filter(defect_id=pk).first()) is None:
+            raise Http404("No defect in the trash had this id.")
+        restored = trash.restore_defects(self.project, [entry], self.user)
+        context = self.get_serializer_context() | {"notes": restored.notes}
+        return Response(RestoredDefectSerializer(restored.defects[0], context=context).data)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"], url_path="keep-closed")
+    def keep_closed(self, request: Request, project: str, pk: int) -> Response:
+        """Decline to reopen a closed defect that has failed again. To reopen it, set its status."""
+        return Response(self.get_serializer(regressions.keep_closed(self.get_object(), self.user)).data)
+
+    @extend_schema(responses=BulkDeletionSerializer)
+    @action(
+        detail=False,
+        methods=["post"],
+        url_path="bulk-delete",
+        serializer_class=DefectIdsSerializer,
+        write_role=Role.MANAGER,
+    )
+    def delete_many(self, request: Request, project: str) -> Response:
+        """Move many defects to the trash: all of them, or none."""
+        chosen = self.get_serializer(data=request.data)
+        chosen.is_valid(raise_exception=True)
+        entries = trash.delete_defects(self.project, set(chosen.validated_data["ids"]), self.user)
+        return Response({"deleted": len(entries)})
 
     @extend_schema(responses=BulkOutcomeSerializer)
     @action(detail=False, methods=["post"], url_path="bulk", serializer_class=BulkChangeSerializer)
@@ -182,9 +253,8 @@ class DefectViewSet(ProjectViewSet[Defect]):
         change = self.get_serializer(data=request.data)
         change.is_valid(raise_exception=True)
         values = dict(change.validated_data)
-        return Response(
-            {"changed": bulk.change_defects(self.project, set(values.pop("ids")), self.user, values)}
-        )
+        edit = bulk_edits.edit(self.project, set(values.pop("ids")), self.user, values)
+        return Response({"changed": edit.changed if edit else 0, "bulk_edit": edit and edit.pk})
 
     @extend_schema(parameters=[SimilarQuerySerializer], responses=SimilarDefectsSerializer)
     @action(detail=False)

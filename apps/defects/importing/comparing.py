@@ -7,6 +7,7 @@ from typing import Any
 
 from apps.core.tables.writing import was_cut_from
 from apps.defects import history
+from apps.defects.custom.kinds import is_custom
 from apps.defects.importing.lists import RELATIONS, Lists
 from apps.defects.importing.marks import LISTS, is_given
 from apps.defects.importing.matching import same_moment
@@ -60,6 +61,8 @@ class Comparer:
             return f"#{value}" if value else ""
         if value is None:
             return ""
+        if is_custom(name):
+            return str(value)
         if (name, value) in self._chosen:
             return self._chosen[name, value]
         setattr(self._scratch, name, value)

@@ -9,7 +9,7 @@ from apps.defects.fields import Kind, of_kind
 from apps.defects.importing.reading import vocabulary
 from apps.defects.importing.reading.fields import name_key
 from apps.defects.importing.reading.meanings import PEOPLE, Catalogue
-from apps.defects.models import Severity
+from apps.defects.models import CustomField, Severity
 from apps.projects.models import Phase, Project, Release
 from apps.projects.services import DEFAULT_PHASES, add_releases
 
@@ -41,7 +41,8 @@ class Lists:
         names = {field: [row.name for row in self.rows[field].values()] for field in MODELS}
         names |= {field: [member.username for member in members] for field in PEOPLE}
         severities = [(row.name, row.level) for row in self.rows["severity"].values()]
-        return Catalogue(names, _levels(severities), _addresses(members), may_grow)
+        custom = tuple(field.definition for field in CustomField.objects.in_project(self.project))
+        return Catalogue(names, _levels(severities), _addresses(members), may_grow, custom)
 
     def ids(self, field: str, names: set[str]) -> dict[str, int | None]:
         """Adds the names that the list lacks. A phase or a person that has gone meanwhile gives None."""

@@ -8,6 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 from apps.defects import history
+from apps.defects.custom.kinds import is_custom
 from apps.defects.fields import DEFECT_FIELDS, Kind
 from apps.defects.importing.reading.fields import Report, ReportComment, name_key
 from apps.defects.importing.reading.vocabulary import OPEN_STATUSES
@@ -22,6 +23,7 @@ _STATED = (*COPIED, *LISTS)
 _stated = attrgetter(*_STATED)
 _EMPTY = {name: declared.empty for name, declared in DEFECT_FIELDS.items() if name in _STATED}
 del _EMPTY["resolution"]  # a closed defect always has one
+_EMPTY |= {name: declared.default for name, declared in DEFECT_FIELDS.items() if declared.default is not None}
 
 Marks = dict[str, Any]
 
@@ -30,6 +32,7 @@ def statements(report: Report, original: int | None) -> dict[str, Any]:
     """By field. A value that the tracker has left blank is stated as empty; a missing column states nothing."""
     said = {name: _EMPTY[name] for name in report.blank if name in _EMPTY}
     said |= {name: value for name, value in zip(_STATED, _stated(report), strict=True) if is_given(value)}
+    said |= {field.field_name: text for field, text in report.custom.items()}
     if report.whole_title and said.get("description") == "":
         said["description"] = report.whole_title
     if report.status in OPEN_STATUSES:
@@ -61,13 +64,16 @@ _BY_KIND: dict[Kind, Callable[[Any], Any]] = {
     Kind.ROWS: lambda names: sorted(map(_key, names)),
     Kind.PERSON: _key,
     Kind.DEFECT: int,
+    Kind.FLAG: int,
 }
 _BY_FIELD = {name: _BY_KIND[declared.kind] for name, declared in DEFECT_FIELDS.items()}
 
 
 def mark(name: str, value: Any) -> Any:
     """Of a value as a file gives it: relations by name."""
-    return _BY_FIELD[name](value) if is_given(value) else ""
+    if not is_given(value):
+        return ""
+    return digest(value) if is_custom(name) else _BY_FIELD[name](value)
 
 
 def marks_of(said: dict[str, Any]) -> Marks:

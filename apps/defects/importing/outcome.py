@@ -9,7 +9,7 @@ from operator import itemgetter
 from typing import Any
 
 from apps.core.formatting import counted
-from apps.defects.fields import DEFECT_FIELDS
+from apps.defects.fields import DEFECT_FIELDS, heading_of
 from apps.defects.importing.models import FORMAT
 from apps.defects.importing.planning import Plan
 from apps.defects.importing.reading.fields import FaultyRowsError
@@ -157,7 +157,7 @@ def _undoing_in_words(undone: dict[str, Any]) -> str:
 
 def conflicts_in_words(outcome: dict[str, Any]) -> list[str]:
     return [
-        f"#{entry['number']} {DEFECT_FIELDS[entry['field']].heading}: “{entry['in_srel']}” in SRel "
+        f"#{entry['number']} {heading_of(entry['field'])}: “{entry['in_srel']}” in SRel "
         f"gives way to “{entry['in_file']}”."
         for entry in outcome["conflicts"]
     ]
@@ -174,7 +174,7 @@ def field_tables(outcome: dict[str, Any]) -> list[dict[str, Any]]:
             "name": name,
             "title": title,
             "count": outcome[f"{name}_count"],
-            "entries": [entry | {"label": DEFECT_FIELDS[entry["field"]].heading} for entry in outcome[name]],
+            "entries": [entry | {"label": heading_of(entry["field"])} for entry in outcome[name]],
         }
         for name, title in titles.items()
         if outcome.get(name)

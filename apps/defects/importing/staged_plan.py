@@ -11,7 +11,8 @@ from typing import Any
 from django.db import connection
 from django.utils import timezone
 
-from apps.defects.fields import Kind, of_kind
+from apps.defects.custom.kinds import Definition
+from apps.defects.fields import DEFECT_FIELDS, Kind, of_kind
 from apps.defects.importing.lists import RELATIONS
 from apps.defects.importing.marks import COPIED
 from apps.defects.importing.models import KeylessRow, MergeBase, Replaced
@@ -19,10 +20,11 @@ from apps.defects.importing.planning import Plan
 from apps.defects.importing.reading.fields import ReportComment
 from apps.defects.importing.staging import Stage
 from apps.defects.importing.updating import Update, first_marks
-from apps.defects.models import Change, Comment, Defect
+from apps.defects.models import Change, Comment, CustomValue, Defect
 
 FIELD_BITS = {name: 1 << place for place, name in enumerate(COPIED)}
 _MOMENTS = of_kind(Kind.MOMENT)
+_DEFAULTS = {name: field.default for name, field in DEFECT_FIELDS.items() if field.default is not None}
 
 
 class StagedPlan:
@@ -46,6 +48,8 @@ class StagedPlan:
         )
         self.bases = Stage("bases", MergeBase, ["key", "marks"], ["number"])
         self.replaced = Stage("replaced", Replaced, ["before"], ["number"])
+        self.custom_tokens: dict[Definition, int] = defaultdict(next_token)
+        self.custom = Stage("custom", CustomValue, ["text"], ["token", "number"])
 
     @contextmanager
     def staged(self) -> Iterator[None]:
@@ -59,6 +63,12 @@ class StagedPlan:
             self.bases.fill(
                 (report.external_key, first_marks(report, plan.originals.get(report.row)), number)
                 for number, report in plan.new.items()
+            )
+            self.custom.fill(
+                (text, self.custom_tokens[field], number)
+                for number, report in plan.new.items()
+                for field, text in report.custom.items()
+                if text
             )
             self._stage_updates(plan.updates)
             self.keyless.fill(self._keyless_rows())
@@ -82,6 +92,8 @@ class StagedPlan:
             values["resolution"] = report.resolution or (
                 "fixed" if report.status in ("resolved", "closed") else ""
             )
+            for name, default in _DEFAULTS.items():
+                values[name] = values[name] or default
             for name in _MOMENTS:
                 values[name] = self.storable(values[name])
             for name in self.tokens.keys() & values.keys():
@@ -97,6 +109,12 @@ class StagedPlan:
             (plan.matched[pk].external_key, update.marks, plan.number_of(pk))
             for pk, update in items
             if update.marks
+        )
+        self.custom.fill(
+            (text, self.custom_tokens[field], plan.number_of(pk))
+            for pk, update in items
+            for field, text in plan.matched[pk].custom.items()
+            if field.field_name in update.values
         )
         self.replaced.fill((update.before, plan.number_of(pk)) for pk, update in items if update.before)
 

@@ -15,14 +15,16 @@ from django.utils import timezone
 from apps.accounts.models import User
 from apps.core.errors import InputError
 from apps.defects import history
+from apps.defects.custom.kinds import is_custom
+from apps.defects.custom.values import store_custom_values, with_custom_values
 from apps.defects.importing import priorities
 from apps.defects.importing.lists import RELATIONS, Lists
-from apps.defects.importing.marks import COURSE, LISTS
+from apps.defects.importing.marks import COPIED, COURSE, LISTS
 from apps.defects.importing.merging import VIA, VIA_UNDO
 from apps.defects.importing.models import KeylessRow, MergeBase, Replaced, StoredImport
 from apps.defects.importing.updating import batches
 from apps.defects.importing.writing import take_turn
-from apps.defects.models import Change, Comment, Defect
+from apps.defects.models import Change, Comment, CustomField, CustomValue, Defect
 from apps.defects.services import fill
 from apps.jobs.models import Job
 from apps.projects.models import Project
@@ -103,26 +105,36 @@ class _Undoing:
         for pk, name in since.values_list("defect", "field"):
             edited[pk].update(COURSE if name in COURSE else [name])
         touched = {name for before in replaced.values() for name in before["values"]}
-        related = [name for name in touched if history.FIELDS[name].is_relation]
+        related: list[Any] = [
+            name for name in touched & history.FIELDS.keys() if history.FIELDS[name].is_relation
+        ]
+        related += [with_custom_values()] if any(map(is_custom, touched)) else []
+        custom = {field.field_name for field in CustomField.objects.in_project(self.project)}
         locked = self.defects.filter(pk__in=ids).order_by("pk").select_for_update(no_key=True)
-        changes, alike = [], defaultdict(list)
+        changes, alike, revised = [], defaultdict(list), []
         for defect in locked.prefetch_related(*related):
             values = replaced[defect.pk]["values"]
             if values.keys() & edited[defect.pk]:
                 self.kept.add(defect.pk)
-            values = {name: self._revived(name, values[name]) for name in values.keys() - edited[defect.pk]}
-            earlier = fill(copy(defect), values)
+            names = values.keys() & {*history.FIELDS, *custom} - edited[defect.pk]
+            values = {name: self._revived(name, values[name]) for name in names}
+            revised.append(earlier := fill(copy(defect), values))
             earlier.updated_at = self.now
             changes += history.changes_between(defect, earlier, self.user, VIA_UNDO)
             for name in values.keys() & LISTS:
                 getattr(defect, name).set(values[name])
             if values:
                 self.restored.add(defect.pk)
-                alike[frozenset(item for item in values.items() if item[0] not in LISTS)].append(defect.pk)
+                alike[
+                    frozenset(
+                        item for item in values.items() if item[0] in COPIED or item[0] == "duplicate_of"
+                    )
+                ].append(defect.pk)
         for single, group in alike.items():
             self.defects.filter(pk__in=group).update(
                 version=F("version") + 1, updated_at=self.now, **dict(single)
             )
+        store_custom_values(revised)
         Change.objects.bulk_create(changes, 1000)
 
     def _revived(self, name: str, value: Any) -> Any:
@@ -133,7 +145,7 @@ class _Undoing:
             return self.lists.rows[name].get(value)
         if name == "duplicate_of":
             return value and self.defects.filter(number=value).first()
-        return history.FIELDS[name].to_python(value)
+        return value if is_custom(name) else history.FIELDS[name].to_python(value)
 
     def _put_bases_back(self, bases: dict[int, list[str] | None]) -> None:
         """So that the same file, imported again, makes the same changes."""
@@ -148,7 +160,9 @@ class _Undoing:
     def _remove_defects(self) -> int:
         added = self.defects.filter(created_at=self.stored.stored_at)
         worked_on = (
-            _referred_to(Defect, but=(Change, Comment, Defect, MergeBase, Replaced, *_lists_of_defects()))
+            _referred_to(
+                Defect, but=(Change, Comment, CustomValue, Defect, MergeBase, Replaced, *_lists_of_defects())
+            )
             | Exists(self.by_people.filter(defect=OuterRef("pk")))
             | Exists(Comment.objects.filter(defect=OuterRef("pk"), imported_at=None))
             | Exists(

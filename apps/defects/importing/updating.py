@@ -7,6 +7,7 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from apps.defects.custom.kinds import PREFIX
 from apps.defects.fields import DEFECT_FIELDS
 from apps.defects.importing.comparing import Comparer
 from apps.defects.importing.lists import Lists
@@ -23,7 +24,7 @@ from apps.defects.importing.marks import (
 from apps.defects.importing.merging import Base, Merge, Merged, Past
 from apps.defects.importing.models import MergeBase
 from apps.defects.importing.reading.fields import Report, ReportComment
-from apps.defects.models import Change, Comment, Defect
+from apps.defects.models import Change, Comment, CustomValue, Defect
 
 OWN_EXPORT = "srel"
 _COMPARED = (*COPIED, "duplicate_of")
@@ -91,6 +92,11 @@ class _Batch:
         return entries
 
     @cached_property
+    def custom(self) -> dict[tuple[int, str], str]:
+        values = CustomValue.objects.filter(defect__in=self.ids).values_list("defect", "field__key", "text")
+        return {(pk, PREFIX + key): text for pk, key, text in values}
+
+    @cached_property
     def comments(self) -> dict[int, Counter[str]]:
         present: dict[int, Counter[str]] = defaultdict(Counter)
         for pk, text in Comment.objects.filter(defect__in=self.ids).values_list("defect", "text").iterator():
@@ -102,9 +108,12 @@ class _Batch:
     ) -> Update | None:
         earlier = self.bases[pk].get(self.tracker)
         marks: Marks = json.loads(earlier[1]) if earlier else {}
-        said = _said(report, stored, original)
+        said, custom = _said(report, stored, original), [field.field_name for field in report.custom]
+        stored |= {name: self.custom.get((pk, name), "") for name in custom}
         merged = Merged()
-        if differing := [name for name in _ORDER if name in said and self._differs(name, stored, said)]:
+        if differing := [
+            name for name in (*_ORDER, *custom) if name in said and self._differs(name, stored, said)
+        ]:
             base = self._base(pk, report, marks, differing)
             merged = Merge(self.comparer, stored, said, base).of(differing)
         comments, seen = self._new_comments(pk, report, marks)

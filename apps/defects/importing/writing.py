@@ -4,6 +4,7 @@ from django.db import connection
 from django.db.models import ManyToManyField
 
 from apps.accounts.models import User
+from apps.defects.importing.custom_values import write_custom_values
 from apps.defects.importing.lists import Lists
 from apps.defects.importing.marks import COPIED, LISTS
 from apps.defects.importing.merging import VIA
@@ -46,6 +47,7 @@ class Writer(StagedPlan):
         for name in LISTS:
             self._replace_list(name)
         self._add_comments()
+        write_custom_values(self, self.project)
         self._remember_keyless_rows()
         self._remember_what_was_said()
         return added
@@ -99,7 +101,7 @@ class Writer(StagedPlan):
             execute(f"DELETE FROM {self.edits.name} WHERE id IN ({listed})")
             execute(f"DELETE FROM {self.changes.name} WHERE defect_id IN ({listed})")
             numbers = ", ".join(str(self.plan.number_of(pk)) for pk in overtaken)
-            for stage in (self.comments, self.bases, self.replaced):
+            for stage in (self.comments, self.bases, self.replaced, self.custom):
                 execute(f"DELETE FROM {stage.name} WHERE number IN ({numbers})")
             afresh = self.plan.updates_for(list(overtaken), lists)
             for pk in overtaken:

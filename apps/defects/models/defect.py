@@ -38,6 +38,11 @@ class DefectQuerySet(ScopedQuerySet["Defect"]):
     def closed(self) -> Self:
         return self.exclude(status__in=Defect.OPEN_STATUSES)
 
+    def failing_again(self) -> Self:
+        """As `Defect.is_failing_again`."""
+        is_later = models.Q(failed_again_at__gt=models.F("closed_at")) | models.Q(closed_at=None)
+        return self.closed().filter(is_later, failed_again_at__isnull=False)
+
 
 DefectManager = models.Manager.from_queryset(DefectQuerySet)
 
@@ -82,7 +87,6 @@ class Defect(Scoped):
         choices=DescriptionFormat,
         default=DescriptionFormat.PLAIN,
         db_default=DescriptionFormat.PLAIN,
-        editable=False,
     )
     status = models.CharField(max_length=12, choices=Status, default=Status.OPEN)
     resolution = models.CharField(max_length=16, choices=Resolution, blank=True)
@@ -161,7 +165,7 @@ class Defect(Scoped):
         help_text="The tracker's own word, from which an import took the severity.",
     )
     regression = models.BooleanField(
-        default=False, db_default=False, editable=False, help_text="It came back after it had been fixed."
+        default=False, db_default=False, help_text="It came back after it had been fixed."
     )
     failed_again_at = models.DateTimeField(
         null=True,
@@ -199,6 +203,28 @@ class Defect(Scoped):
             models.Index(
                 models.F("project"), Lower("title"), models.F("number").desc(), name="defect_by_title"
             ),
+            # Counts of what is open against a release, which every verdict needs, read this alone.
+            models.Index(
+                fields=[
+                    "project",
+                    "status",
+                    "severity",
+                    "release",
+                    "target_release",
+                    "component",
+                    "resolution",
+                    "found_at",
+                    "closed_at",
+                    "id",
+                ],
+                name="defect_by_status",
+            ),
+            models.Index(fields=["project", "closed_at"], name="defect_by_date_closed"),
+            models.Index(
+                fields=["project"],
+                condition=models.Q(failed_again_at__isnull=False),
+                name="defect_failed_again",
+            ),
             WordIndex(fields=["title", "description", "external_key"], name="defect_words"),
         ]
         constraints = [
@@ -219,10 +245,26 @@ class Defect(Scoped):
 
     # Many-to-many values that the next write through `services` is to store, by field. Replace, never change.
     unsaved_lists: Mapping[str, Sequence[Any]] = {}
+    unsaved_custom: Mapping[str, str] = {}  # likewise for custom fields, by their `field_name`
 
     @property
     def is_open(self) -> bool:
         return self.status in self.OPEN_STATUSES
+
+    @property
+    def is_failing_again(self) -> bool:
+        """It has failed since it was closed, and nobody has decided yet whether to reopen it."""
+        if self.is_open or self.failed_again_at is None:
+            return False
+        return self.closed_at is None or self.failed_again_at > self.closed_at
+
+    @property
+    def custom_entries(self) -> list[tuple[Any, Any]]:
+        """The project's custom fields, each with its value or None. An archived one only if it has a value."""
+        fields = list(self.project.custom_fields.all())
+        texts = dict(self.custom_values.values_list("field", "text")) if fields else {}
+        shown = (field for field in fields if field.pk in texts or not field.archived)
+        return [(field, field.definition.typed(texts.get(field.pk, ""))) for field in shown]
 
     @property
     def standing(self) -> str:

@@ -8,6 +8,7 @@ from django.contrib import messages
 from django.db.models import Count
 from django.http import HttpResponseBase
 
+from apps.core.formatting import counted
 from apps.defects.bulk import remove_category
 from apps.defects.models import Category, Cause, DefectType, Label, Severity
 from apps.projects.models import Role
@@ -43,7 +44,9 @@ class CategoryEditView(ProjectEditView):
     list_route = "defects:categories"
 
     def get_form_class(self) -> type[forms.ModelForm[Any]]:
-        return forms.modelform_factory(self.model, ScopedModelForm, exclude=["project"])
+        return forms.modelform_factory(
+            self.model, ScopedModelForm, exclude=["project"], labels={"level": "Counts as"}
+        )
 
 
 class RemovalForm(ScopedForm):
@@ -55,13 +58,16 @@ class RemovalForm(ScopedForm):
 class CategoryDeleteView(ProjectFormView):
     write_role = Role.MANAGER
     form_class = RemovalForm
-    submit_label = "Remove"
+    submit_label = "Delete"
+    destroys = True
 
     def get_form(self, form_class: Any = None) -> Any:
         self.category = self.get_object()
-        self.title = f"Remove the {self.model._meta.verbose_name} “{self.category}”?"
+        self.title = f"Delete the {self.model._meta.verbose_name} “{self.category}”?"
         self.introduction = (
-            f"No defect is removed with it. Defects that have it: {self.category.defects.count():,}."
+            f"{counted(count, 'defect has', 'defects have')} it. No defect is deleted with it."
+            if (count := self.category.defects.count())
+            else "No defect has it."
         )
         form = super().get_form(form_class)
         form.fields["replacement"].queryset = self.get_queryset().exclude(pk=self.category.pk)
@@ -72,7 +78,7 @@ class CategoryDeleteView(ProjectFormView):
 
     def save(self, form: RemovalForm) -> str:
         remove_category(self.category, self.user, form.cleaned_data["replacement"])
-        messages.success(self.request, f"“{self.category}” is removed.")
+        messages.success(self.request, f"“{self.category}” is deleted.")
         return self.url("defects:categories")
 
 

@@ -8,13 +8,13 @@ from apps.core.formatting import counted
 from apps.defects import decisions
 from apps.defects.forms import DecisionForm
 from apps.defects.models import Decision
-from apps.defects.views.log import BulkEditView
+from apps.defects.views.bulk import ChosenDefectsView
 from apps.projects.models import Role
 from apps.projects.scoped_forms import obvious_release
 from apps.projects.scoped_views import ProjectDeleteView
 
 
-class DecideView(BulkEditView):
+class DecideView(ChosenDefectsView):
     form_class: Any = DecisionForm
     template_name = "defects/decide.html"
     title = "Defer or accept defects"
@@ -45,6 +45,7 @@ class DecideView(BulkEditView):
 
 class WithdrawView(ProjectDeleteView):
     model = Decision
+    verb, outcome = "Withdraw", "withdrawn"
     write_role = Role.MANAGER
     consequence = (
         "The defect blocks releases again while it is open. Its history keeps the reason that was given."

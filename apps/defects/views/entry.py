@@ -1,4 +1,4 @@
-"""Logging, editing and deleting one defect."""
+"""Logging and editing one defect."""
 
 from typing import Any
 
@@ -6,17 +6,18 @@ from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.utils.html import format_html
 
+from apps.core.errors import InputError
 from apps.core.forms import errors_shown_on
-from apps.defects import activity, history, services
+from apps.defects import activity, history, regressions, services
 from apps.defects.fields import LONGEST_TITLE
 from apps.defects.forms import EditDefectForm, NewDefectForm
-from apps.defects.models import Defect
+from apps.defects.models import Defect, Occurrence
+from apps.defects.proposals import Proposal, proposed_release
 from apps.defects.search import similar_defects
-from apps.projects.models import Role
-from apps.projects.scoped_forms import obvious_release
-from apps.projects.scoped_views import ProjectDeleteView, ProjectFormView, ProjectView
+from apps.projects.scoped_views import ProjectFormView, ProjectView
 
 KEPT_FOR_THE_NEXT = ("release", "component", "phase_found", "how_found")
 
@@ -35,15 +36,26 @@ class ByNumber(ProjectView):
 class NewDefectView(ProjectFormView):
     form_class = NewDefectForm
     template_name = "defects/new.html"
-    title = "Log a defect"
+    title = "New defect"
+    proposal = Proposal(None)
 
     def get_initial(self) -> dict[str, Any]:
         given = {name: self.request.GET[name] for name in KEPT_FOR_THE_NEXT if name in self.request.GET}
-        return {"release": obvious_release(self.project), **given}
+        if "release" not in given:
+            self.proposal = proposed_release(self.project, self.user)
+        return {"release": self.proposal.release, **given}
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form = super().get_form(form_class)
+        form.fields["release"].help_text = "" if form.is_bound else self.proposal.reason
+        return form
 
     @transaction.atomic
     def save(self, form: NewDefectForm) -> str:
-        defect = services.create_defect(form.save(commit=False), self.user)
+        if known := form.cleaned_data["same_as"]:
+            return self.add_to(known.duplicate_of or known, form.cleaned_data)
+        defect = services.fill(form.save(commit=False), {"labels": form.typed_labels()})
+        services.create_defect(defect, self.user)
         activity.attach(defect, self.user, form.cleaned_data["file"])
         link = format_html('Logged <a href="{}">{}</a>.', defect.get_absolute_url(), defect)
         messages.success(self.request, link)
@@ -52,6 +64,32 @@ class NewDefectView(ProjectFormView):
         kept = QueryDict(mutable=True)
         kept.update({name: form.data.get(name, "") for name in KEPT_FOR_THE_NEXT})
         return f"{self.url('defects:add')}?{kept.urlencode()}"
+
+    def add_to(self, defect: Defect, report: dict[str, Any]) -> str:
+        """The report is a further failure of a known defect, which gains what was typed and attached."""
+        occurrence = Occurrence(
+            defect=defect, note=report["title"], occurred_at=report["found_at"] or timezone.now()
+        )
+        activity.add_occurrence(occurrence, self.user)
+        if report["description"]:
+            activity.add_comment(defect, self.user, report["description"])
+        activity.attach(defect, self.user, report["file"])
+        messages.success(self.request, f"Your report is added to #{defect.number} as a further failure.")
+        return defect.get_absolute_url()
+
+
+class FailedAgainView(ByNumber):
+    """Takes the answer to the offer to reopen."""
+
+    def post(self, request: HttpRequest, defect_number: int) -> HttpResponse:
+        defect = self.get_object()
+        try:
+            (regressions.keep_closed if "keep_closed" in request.POST else regressions.reopen)(
+                defect, self.user
+            )
+        except InputError as error:
+            messages.error(request, error.message)
+        return redirect(defect)
 
 
 class SimilarView(ProjectView):
@@ -70,10 +108,11 @@ class EditDefectView(ByNumber, ProjectFormView):
     def form_valid(self, form: EditDefectForm) -> HttpResponse:
         with errors_shown_on(form):
             try:
-                version = form.cleaned_data["version"]
-                return redirect(
-                    services.change_defect(form.instance, self.user, form.changes(), version=version)
-                )
+                with transaction.atomic():
+                    changes, version = form.changes(), form.cleaned_data["version"]
+                    return redirect(
+                        services.change_defect(form.instance, self.user, changes, version=version)
+                    )
             except services.ConflictError as conflict:
                 return self.show_conflict(form, conflict.current)
         return self.form_invalid(form)
@@ -88,15 +127,3 @@ class EditDefectView(ByNumber, ProjectFormView):
             form=form.carried_over_to(current), conflict=True, clashes=clashes, latest=latest
         )
         return self.render_to_response(context, status=409)
-
-
-class DeleteDefectView(ByNumber, ProjectDeleteView):
-    write_role = Role.MANAGER
-    list_route = "defects:list"
-    consequence = (
-        "Its comments, attachments and history go with it, for good. "
-        "To keep the report but leave it out of every analysis, resolve it as invalid."
-    )
-
-    def remove(self, instance: Defect) -> None:
-        services.delete_defect(instance)

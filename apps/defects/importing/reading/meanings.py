@@ -5,12 +5,20 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from apps.core.errors import InputError
+from apps.defects.custom.kinds import Definition
 from apps.defects.fields import Kind, of_kind
 from apps.defects.importing.reading import vocabulary
 from apps.defects.importing.reading.fields import FIELDS, name_key, word_key
 from apps.defects.importing.reading.options import Options
 from apps.defects.importing.reading.tracker import Tracker
-from apps.defects.importing.reading.vocabulary import DEFECT, LEVELS, OTHER, RESOLUTIONS, STATUSES
+from apps.defects.importing.reading.vocabulary import (
+    DEFECT,
+    LEVELS,
+    OPEN_STATUSES,
+    OTHER,
+    RESOLUTIONS,
+    STATUSES,
+)
 
 UNTYPED = "(no type or label)"
 # For the lists that an import may add to: the longest name, and the most that one import may add.
@@ -34,6 +42,7 @@ class Catalogue:
     levels: dict[str, str]  # the name of the severity that stands for each of LEVELS
     people: dict[str, str] = field(default_factory=dict)  # usernames, by the name_key of a mail address
     may_grow: bool = True  # only a manager adds to the lists
+    custom_fields: tuple[Definition, ...] = ()
 
     def meanings(self, name: str) -> list[str]:
         """All that a value of this field can be mapped to, apart from nothing and new names."""
@@ -76,6 +85,7 @@ class Meanings:
         self.tracker, self.catalogue, self.labels_decide = tracker, catalogue, labels_decide
         self.surplus_labels: set[str] = set()
         self._members: dict[str, str] = {}
+        self._sounds: dict[str, str | None] = {}  # what each status would mean by its name alone
         self.chosen = options.values
         self.seen: defaultdict[str, dict[str, Value]] = defaultdict(dict)  # by field and name_key
         self.added: Counter[str] = Counter()
@@ -90,6 +100,16 @@ class Meanings:
             value = self._as_spelled[name, text] = self._value(name, " ".join(text[:300].split()))
         value.rows += 1
         return value.meaning
+
+    def status_within(self, text: str, category: str) -> str:
+        """A status such as Incomplete or Verified sounds final, but the tracker knows whether it is.
+
+        Resolved stays so, since many trackers count a fix that awaits its test as open."""
+        value = self._as_spelled["status", text]
+        sounds = self._sounds.setdefault(name_key(text), value.guess)
+        if category in OPEN_STATUSES and sounds not in (None, "resolved", *OPEN_STATUSES):
+            value.guess = sounds = category
+        return value.chosen or sounds or ""
 
     def knows(self, name: str, text: str) -> bool:
         """Whether the list has this name, or the user has said what it means."""

@@ -10,6 +10,7 @@ from apps.core.tables import CellError, DateOrder, Row
 from apps.defects.fields import LONGEST_TEXT
 from apps.defects.importing.reading.cells import CellReader
 from apps.defects.importing.reading.columns import Columns
+from apps.defects.importing.reading.custom_columns import CustomReader
 from apps.defects.importing.reading.fields import ROWS_IN_A_SHEET, Fault, Report, fitted
 from apps.defects.importing.reading.identities import identify, name_sheets
 from apps.defects.importing.reading.meanings import Catalogue, Meanings
@@ -50,7 +51,8 @@ def read_reports(
     sections, aside = sort_rows(table, columns)
     meanings = Meanings(table.tracker, options, catalogue, table.labels_decide(options))
     reader = RowReader(CellReader(table, sections, columns, options, zone, usual_order), meanings)
-    reports, skipped, faults = _read_rows(reader, progress)
+    custom = CustomReader(reader.cells, catalogue, options, usual_order)
+    reports, skipped, faults = _read_rows(reader, custom, progress)
     if not (reports or faults or skipped):
         raise InputError("The file has headings but no rows of defects.")
 
@@ -66,7 +68,7 @@ def read_reports(
     faults = sorted(faults + clashes, key=lambda fault: fault.row)
     dates = [] if "found_at" in columns else columns_of_dates(table, columns)
     notes = notes_on(kept, columns, meanings, reader.oddities, dates)
-    notes += notes_on_layout(table, options, sections, aside)
+    notes += custom.notes() + notes_on_layout(table, options, sections, aside, custom.fields)
     if not (options.encoding or table.sheet.encoding.startswith("utf") or table.sheet.encoding == ""):
         notes.append(
             f"The text was read as {table.sheet.encoding}. If letters look wrong, name its encoding."
@@ -75,7 +77,7 @@ def read_reports(
 
 
 def _read_rows(
-    reader: RowReader, progress: Callable[[float], None]
+    reader: RowReader, custom: CustomReader, progress: Callable[[float], None]
 ) -> tuple[list[Report], Counter[str], list[Fault]]:
     table = reader.cells.table
     reports: list[Report] = []
@@ -91,6 +93,7 @@ def _read_rows(
             if cause := _misshapen(cells.row, len(section.headings), table):
                 faults.append(Fault(cells.row.number, "", cause))
             elif isinstance(outcome := reader.read(cells), Report):
+                outcome.custom = custom.read(cells.row, section)
                 if sheet:
                     outcome.sheet, outcome.row = sheet, outcome.row + offsets[sheet]
                 reports.append(outcome)

@@ -31,7 +31,12 @@ _READ_BY_KIND = [
     for field in DEFECT_FIELDS.values()
     if not (field.has_own_reading or field.name in (*_NAMES, *_NAMES.values()))
 ]
-_CLEARABLE = frozenset(DEFECT_FIELDS) - {"title", "external_key", "status"}
+_CLEARABLE = frozenset(DEFECT_FIELDS) - {"title", "external_key", "status", "description_format"}
+_MARKS: dict[str, dict[str, Any]] = {
+    "description_format": {"markdown": "markdown", "plain": "plain", "plaintext": "plain"},
+    "regression": dict.fromkeys(("yes", "y", "true", "1"), True)
+    | dict.fromkeys(("no", "n", "false", "0"), False),
+}
 _FURTHER_VERSIONS = {"release": "also_affects", "target_release": "also_fixed_in"}
 
 
@@ -80,9 +85,16 @@ class RowReader:
         self._read_people(cells, report)
         if labels:
             report.labels = tuple(dict.fromkeys(filter(None, map(self.meanings.label, labels))))
+        self._read_marks(cells, report)
         report.comments = self.comments.read(cells)
         report.blank = self._blank(cells, report, [*several, *labelled])
         return report
+
+    def _read_marks(self, cells: Cells, report: Report) -> None:
+        """A word that is none of these says nothing: a column called Regression may name a suite of tests."""
+        for name, words in _MARKS.items():
+            if name in cells.filled and (key := word_key(cells.filled[name])) in words:
+                setattr(report, name, words[key])
 
     def _labels(self, cells: Cells) -> list[str]:
         texts = self.cells.texts(cells, "labels")
@@ -239,8 +251,10 @@ class RowReader:
         report.found_at = self.cells.date(cells, "found_at")
         report.last_change = cells.filled.get("updated_at", "")
         status = self._meaning(cells, "status")
-        if not status and "status_category" in cells.filled:
-            status = STATUS_WORDS.get(word_key(cells.filled["status_category"]), "")
+        if "status_category" in cells.filled:
+            category = STATUS_WORDS.get(word_key(cells.filled["status_category"]), "")
+            text = self.cells.text(cells, "status").partition("\n")[0]
+            status = (status and self.meanings.status_within(text, category)) or category
         if status in OPEN_STATUSES:
             report.status = status
             return

@@ -19,7 +19,9 @@ _MAX_NAMED = 100
 _MAX_RUNS_NAMED = 20
 
 
-def notes_on_layout(table: Table, options: Options, sections: list[Section], aside: SetAside) -> list[str]:
+def notes_on_layout(
+    table: Table, options: Options, sections: list[Section], aside: SetAside, custom: Collection[str]
+) -> list[str]:
     columns = table.columns(options)
     notes = _on_sheets(table)
     if table.tracker.slug == ANY_TABLE and any(section.lists_tests() for section in sections):
@@ -32,7 +34,7 @@ def notes_on_layout(table: Table, options: Options, sections: list[Section], asi
             f"Guessed from the heading or the cells: {taken}. Choose other columns if that is wrong."
         )
     notes += _on_rows(aside, several=len(table.layouts) > 1)
-    if unread := _unread_columns(sections, columns):
+    if unread := _unread_columns(sections, columns | {"custom": list(custom)}):
         notes.append(f"Columns not read: {_named(unread)}.")
     return notes + _on_swapped_dates(table, columns)
 
