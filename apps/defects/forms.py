@@ -13,10 +13,10 @@ from apps.defects import activity, history
 from apps.defects.custom.forms import value_fields
 from apps.defects.custom.kinds import is_custom
 from apps.defects.custom.values import custom_values
-from apps.defects.fields import LONGEST_TEXT, Group, in_group
+from apps.defects.fields import Group, in_group
 from apps.defects.filters import Checklist, as_query
 from apps.defects.labels import LabelsField
-from apps.defects.models import Decision, Defect, Label, Occurrence
+from apps.defects.models import Decision, Defect, Label
 from apps.defects.models.decisions import LONGEST_REASON
 from apps.defects.services import fill, labels_named
 from apps.projects.models import Release
@@ -227,37 +227,6 @@ class EditDefectForm(DefectForm):
 
 def _words(texts: list[str]) -> list[list[str]]:
     return sorted(filter(None, (text.split() for text in texts)))
-
-
-class ResolveForm(ScopedForm):
-    resolution = forms.ChoiceField(choices=Defect.Resolution.choices, required=False)
-    duplicate_of = OriginalField()
-    fix_hours = Defect._meta.get_field("fix_hours").formfield(
-        validators=Defect._meta.get_field("fix_hours").validators
-    )
-
-
-class CommentForm(ScopedForm):
-    text = ProseField(
-        label="Comment", max_length=LONGEST_TEXT, required=False, widget=forms.Textarea({"rows": 3})
-    )
-    file = FilesField()
-
-    def clean(self) -> None:
-        if not self.errors and not any(self.cleaned_data.values()):
-            self.add_error("text", "Write a comment, or attach a file.")
-
-
-class OccurrenceForm(ScopedModelForm[Occurrence]):
-    class Meta:
-        model = Occurrence
-        fields = ["occurred_at", "note"]
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.initial["occurred_at"] = None
-        when = self.fields["occurred_at"]
-        when.required, when.show_hidden_initial, when.help_text = False, False, "Now, if left empty."
 
 
 class ChosenDefectsForm(ScopedForm):

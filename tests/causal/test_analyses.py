@@ -113,7 +113,7 @@ def test_a_filter_whose_component_is_gone_is_reported_and_can_be_removed(cast, a
     analysis = make_analysis(cast.project, defect_filter=f"component={component.pk}&level=1")
     add_action(analysis, 30)
     client, url = as_user(cast.member), analysis.get_absolute_url()
-    assert "(Severity level: Critical; Component: Core)" in client.get(url).text
+    assert "(Severity: Critical; Component: Core)" in client.get(url).text
     component.delete()
     for step in ("triage", "effect", "report"):
         assert "The defect filter does not hold" in client.get(f"{url}{step}/").text

@@ -100,7 +100,7 @@ def test_the_buttons_walk_the_workflow(cast, member):
         defect.refresh_from_db()
         assert defect.standing == expected
     assert (defect.assignee, defect.fix_hours) == (cast.member, 2.5)
-    assert "Status: Closed → <strong>Open</strong>" in words_of(member.get(f"{LOG}1/"))
+    assert "changed status from Closed to <strong>Open</strong>" in words_of(member.get(f"{LOG}1/"))
 
 
 def test_a_button_on_a_stale_page_does_nothing(project, member):
