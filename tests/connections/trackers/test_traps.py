@@ -27,6 +27,9 @@ from tests.connections.trackers.servers.jira import status
         (JiraCloud, {"status": status("Wartet auf Kunde", "indeterminate")}),
         (Redmine, {"status": {"name": "Waiting", "is_closed": False}}),
         (Redmine, {"status": {"id": 1, "name": "Waiting"}}),
+        (JiraDataCenter, {"status": status("Incomplete", "new")}),
+        (Redmine, {"status": {"name": "Verified", "is_closed": False}}),
+        (Bugzilla, {"status": "VERIFIED"}),
         (AzureDevOps, {"System.State": "Waiting", "System.Reason": "Fixed"}),
     ],
 )
@@ -74,6 +77,20 @@ def test_a_field_for_severity_outranks_the_priority(start, connect, kind, overri
     server = start(kind)
     server.add(overrides=overrides)
     assert [(report.severity, report.status) for report in reports(connect(server))] == [("critical", "open")]
+
+
+def test_a_status_is_judged_row_by_row_and_a_mapping_has_the_last_word(start, connect):
+    server = start(JiraCloud)
+    for name, category in (
+        ("Verified", "indeterminate"),
+        ("Verified", "done"),
+        ("Resolved", "indeterminate"),
+    ):
+        server.add(overrides={"status": status(name, category)})
+    reading = reading_of(connect(server))
+    assert [report.status for report in reading.reports] == ["in-progress", "closed", "resolved"]
+    assert reading.meanings.seen["status"]["verified"].guess == "in-progress"
+    assert reports(connect(server), values={"status": {"Verified": "closed"}})[0].status == "closed"
 
 
 def test_jiras_empty_custom_fields_keep_their_columns(start, connect):
