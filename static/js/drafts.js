@@ -43,7 +43,9 @@
     constructor(form) {
       this.form = form;
       const address = new URL(form.getAttribute("hx-post") || form.getAttribute("action") || "", location);
-      this.key = `${PREFIX}${user}:${address.pathname}:${form.querySelector("textarea[name]").id}`;
+      // A query says what a form is about, except that for a new thing it only proposes values.
+      const query = address.pathname.endsWith("/new/") ? "" : address.search;
+      this.key = `${PREFIX}${user}:${address.pathname}${query}:${form.querySelector("textarea[name]").id}`;
       this.base = this.read({ asServed: true });
       this.undecided = {}; // fields that someone else has changed since
       this.restore();
@@ -106,10 +108,10 @@
           this.undecided = {};
           this.put(Object.fromEntries(contested.map(([name, field]) => [name, field.value])));
         };
-        const words = `You have a draft from ${when}, but this has been changed since. The form shows the newer version of:`;
+        const words = `You have a draft from ${when}, but these fields have been changed since. The form shows the newer version.`;
         const note = this.note("warning", words, { "Use my draft": useDraft, "Discard draft": discard });
         note.append(...contested.map(([name, field]) => make("pre", { tabIndex: 0, textContent: describe(controls[name], field.value) })));
-      } else if (Object.keys(restored).length) {
+      } else if (Object.keys(restored).length || draft.files.length) {
         const files = draft.files.length ? ` Choose its files again: ${draft.files.join(", ")}.` : "";
         this.note("info", `Your draft from ${when} is restored.${files}`, { "Discard draft": discard });
       }
