@@ -11,9 +11,10 @@ from django.dispatch import Signal
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
+from apps.defects import regressions
 from apps.defects.models import Attachment, Change, Comment, Defect, Occurrence
 from apps.inbox.services import rewrite_excerpts
-from apps.projects.models import Project
+from apps.projects.models import Project, Release
 from apps.projects.services import delete_row, save_row
 
 MOST_MEGABYTES = 25
@@ -35,7 +36,8 @@ def add_comment(defect: Defect, user: User | None, text: str) -> Comment:
     return comment
 
 
-def add_occurrence(occurrence: Occurrence, user: User | None) -> Occurrence:
+@transaction.atomic
+def add_occurrence(occurrence: Occurrence, user: User | None, release: Release | None = None) -> Occurrence:
     found_at = occurrence.defect.found_at
     if found_at and occurrence.occurred_at < found_at.replace(second=0, microsecond=0):
         message = "This is before the defect was found. If it is the first failure, change the date found."
@@ -44,6 +46,7 @@ def add_occurrence(occurrence: Occurrence, user: User | None) -> Occurrence:
     occurrence.occurred_at = max(occurrence.occurred_at, found_at or occurrence.occurred_at)
     occurrence.author = user
     save_row(occurrence)
+    regressions.note_failure(occurrence.defect, occurrence.occurred_at, user, release)
     return occurrence
 
 

@@ -78,7 +78,7 @@ def test_a_bare_trace_is_code_and_the_prose_around_it_is_not(language, before, g
 @pytest.mark.parametrize(
     "text",
     [
-        "__init__ of List<T> in <module> takes *args, **kwargs and gives 2*3*4",
+        "__init__ of List<T> in <module> takes *args, **kwargs and gives 2*3*4 to calls[0](x)",
         "C:\\app\\_build\\.git\\ and \\\\server\\share\\$x and %TEMP%\\_a\\b",
         "The page shows &amp; in setup.py\n    and this line is indented",
         "[ERROR]: failed\n=====",

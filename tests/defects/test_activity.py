@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from apps.defects import activity
 from apps.defects.models import Attachment, Comment, Defect
 from apps.defects.services import delete_defect
+from apps.defects.trash import services as trash
 from tests.defects.factories import make_defect
 
 PAGE = "/projects/apollo/defects/1/"
@@ -63,7 +64,7 @@ def test_files_go_with_their_attachment_or_their_defect(
     assert [path.exists() for path in paths] == [False, True]
     assert defect.changes.values_list("field", "old").get() == ("attachment", "a.png")
     with django_capture_on_commit_callbacks(execute=True):
-        delete_defect(Defect.objects.get())
+        trash.purge(cast.project, [delete_defect(Defect.objects.get())])
     assert not paths[1].exists()
 
 

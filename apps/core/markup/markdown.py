@@ -20,7 +20,7 @@ _SLOW_MARK_COST = 10
 _NUMBER = re.compile(r"(?<![\w&/#])#([1-9][0-9]{0,8})\b")
 _MENTION = re.compile(r"(?<![\w/@.])@(\w(?:[\w.@+-]{0,148}\w)?)")
 _LINE_BREAK = re.compile(r"\n([ \t]+)")
-_NOT_EMPHASIS = re.compile(r"__+|(?<=[A-Za-z0-9])\*+(?=[A-Za-z0-9])")
+_NOT_MARKUP = re.compile(r"__+|(?<=[A-Za-z0-9])\[|(?<=[A-Za-z0-9])\*+(?=[A-Za-z0-9])")
 _PATH_REST = re.compile(r"\\[\w\\.$~#-]{0,260}")
 _IN_A_PATH = re.compile(r"\\[A-Za-z0-9]|^[A-Za-z]:\\")
 _MAX_PATH_LOOKBACK = 40
@@ -121,8 +121,8 @@ def _indentation(state: StateInline, silent: bool) -> bool:
 
 
 def _literal(state: StateInline, silent: bool) -> bool:
-    """`__init__` and `2*3*4` hold no emphasis, and `C:\\app\\_build` no escape."""
-    found = _NOT_EMPHASIS.match(state.src, state.pos, state.posMax)
+    """`__init__` and `2*3*4` hold no emphasis, `calls[0](x)` no link, and `C:\\app\\_build` no escape."""
+    found = _NOT_MARKUP.match(state.src, state.pos, state.posMax)
     if not found and (path := _PATH_REST.match(state.src, state.pos, state.posMax)):
         before = state.src[max(0, state.pos - _MAX_PATH_LOOKBACK) : state.pos]
         word = re.split(r"[\s\"'(]", before)[-1] + path[0]

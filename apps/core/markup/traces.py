@@ -20,6 +20,7 @@ _FRAME = re.compile(
             r"\S+\.go:\d+( \+0x|$)",
             r"#\d+ +(0x[0-9a-f]+ |.* at \S+:\d+$|\S+\(\d+\): )",  # gdb, sanitisers, PHP
             r"#\d+  +\S+ \(",
+            r"\S+ ?\[0x[0-9a-f]+\]$",  # glibc
             r"(from )?\S+:\d+:in [`']",  # Ruby
         ]
     )
