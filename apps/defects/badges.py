@@ -26,8 +26,8 @@ def status_badge(status: str, resolution: str = "", words: str = "") -> SafeStri
     return _badge(f"stage stage-{status}", words or Defect.Status(status).label)
 
 
-def label_chip(label: Label) -> SafeString:
-    return _badge("chip", label.name)
+def label_chip(label: Label | str) -> SafeString:
+    return _badge("chip", str(label))
 
 
 @lru_cache(maxsize=1024)  # a list asks for the same few in every row

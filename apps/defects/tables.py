@@ -1,13 +1,15 @@
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Iterable
 from datetime import date
 from functools import cached_property, lru_cache
 from html import escape
 from math import ceil
+from operator import attrgetter
 from typing import Any
 
 import django_tables2 as tables
 from django.core.paginator import Page, Paginator
-from django.db.models import Prefetch
+from django.db.models import Model
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.formats import date_format
@@ -22,15 +24,17 @@ from apps.defects.triage.editing import EDITABLE, value_of
 
 _RELATED = ("project", "severity", "component", "release", "target_release", "assignee")
 _OWN = ("number", "title", "status", "resolution", "regression", "found_at", "assignee_name")
+_SAME_CELL = {field: [f"{field}_id"] for field in _RELATED} | {
+    "assignee": ["assignee_id", "assignee_name"],
+    "status": ["status", "resolution"],
+}
 MATCHES_COUNTED = 10_000
 LABELS_SHOWN = 2
 
 
 def for_table(defects: DefectQuerySet) -> DefectQuerySet:
-    """Related rows are fetched afterwards, so that the database sorts narrow rows and joins none."""
-    return defects.only(*_OWN, *_RELATED).prefetch_related(
-        *_RELATED, Prefetch("labels", to_attr="label_list")
-    )
+    """The table fetches related rows afterwards, so that the database sorts narrow rows and joins none."""
+    return defects.only(*_OWN, *_RELATED)
 
 
 class SearchPaginator(Paginator[Any]):
@@ -64,6 +68,21 @@ def _name(row: object) -> str:
     return escape(str(row)) if row else f'<span class="unset">{MISSING}</span>'
 
 
+def _labels_of(defects: list[Defect]) -> defaultdict[int, list[str]]:
+    names = defaultdict(list)
+    pairs = Defect.labels.through.objects.filter(defect__in=[defect.pk for defect in defects])
+    for pk, name in sorted(pairs.values_list("defect", "label__name"), key=lambda pair: pair[1].lower()):
+        names[pk].append(name)
+    return names
+
+
+def _chips(labels: list[str]) -> str:
+    chips = "".join(map(label_chip, labels[:LABELS_SHOWN]))
+    if rest := labels[LABELS_SHOWN:]:
+        chips += f'<span class="chip" title="{escape(", ".join(rest))}">+{len(rest)}</span>'
+    return chips
+
+
 def _cell_class(name: str) -> dict[str, dict[str, str]]:
     return {"cell": {"class": f"{name}-column"}}
 
@@ -77,10 +96,10 @@ class DefectColumn(tables.Column):
 
 
 class DefectTable(Table):
-    """Give it `for_table(defects)`. Each `html_` method gives a cell's markup, and so must escape users' text.
+    """Give it `for_table(defects)`, and as `known` any related rows that the page has fetched anyway.
 
     django-tables2 inspects a signature and rebuilds the attributes for each cell, which took two thirds of the
-    list's time, so it draws only the headings.
+    list's time, so it draws only the headings. The cells are joined here, which must escape users' text.
     """
 
     severity = DefectColumn("Severity", "severity")
@@ -97,55 +116,70 @@ class DefectTable(Table):
         template_name = "defects/table.html"
         attrs = {"class": "table defect-table"}
 
+    def __init__(self, *args: Any, known: Iterable[Model] = (), **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.rows_by_model: defaultdict[Any, dict[int, Any]] = defaultdict(dict)
+        for row in known:
+            self.rows_by_model[type(row)][row.pk] = row
+
+    @cached_property
+    def defects(self) -> list[Defect]:
+        return [row.record for row in self.paginated_rows]
+
     def body(self) -> SafeString:
         self.now = timezone.localtime()
-        columns = [(column.name, getattr(self, f"html_{column.name}")) for column in self.columns]
-        return mark_safe("".join(self.row(row.record, columns) for row in self.paginated_rows))
-
-    def row(self, defect: Defect, columns: list[tuple[str, Callable[[Defect], str]]]) -> str:
-        cells = (
-            f'<td class="{name}-column">{self.control(defect, name, show(defect))}</td>'
-            for name, show in columns
+        self.related = {field: self._fetch(field) for field in _RELATED}
+        self.labels = _labels_of(self.defects)
+        rows = zip(self.defects, *(self._cells(column.name) for column in self.columns), strict=True)
+        # A long number needs a wider column.
+        return mark_safe(
+            "".join(
+                f'<tr data-defect="{defect.number}"{" data-wide" * (defect.number > 9999)}>{"".join(cells)}</tr>'
+                for defect, *cells in rows
+            )
         )
-        wide = " data-wide" if defect.number > 9999 else ""  # the column of numbers then needs more room
-        return f'<tr data-defect="{defect.number}"{wide}>{"".join(cells)}</tr>'
+
+    def _fetch(self, field: str) -> dict[int, Any]:
+        model: Any = Defect._meta.get_field(field).related_model
+        rows = self.rows_by_model[model]
+        if missing := {getattr(defect, f"{field}_id") for defect in self.defects} - {None, *rows}:
+            rows |= model._base_manager.in_bulk(missing)
+        return rows
+
+    def _cells(self, field: str) -> list[str]:
+        """Defects that share a value share its cell."""
+        show = getattr(self, f"html_{field}", lambda defect: _name(self.value(defect, field)))
+        identity = attrgetter(*_SAME_CELL.get(field, ["pk"]))
+        examples = {identity(defect): defect for defect in self.defects}
+        cells = {
+            key: f'<td class="{field}-column">{self.control(defect, field, show(defect))}</td>'
+            for key, defect in examples.items()
+        }
+        return [cells[identity(defect)] for defect in self.defects]
+
+    def value(self, defect: Defect, field: str) -> Any:
+        return self.related[field].get(getattr(defect, f"{field}_id"))
 
     def control(self, defect: Defect, field: str, html: str) -> str:
         return html
 
     def html_severity(self, defect: Defect) -> str:
-        return severity_badge(defect.severity)
+        return severity_badge(self.value(defect, "severity"))
 
     def html_number(self, defect: Defect) -> str:
         return f"#{defect.number}"
 
     def html_title(self, defect: Defect) -> str:
-        title = escape(defect.title)
-        link = f'<a href="{_log_url(defect.project.slug)}{defect.number}/" title="{title}">{title}</a>'
+        title, log = escape(defect.title), _log_url(self.value(defect, "project").slug)
+        link = f'<a href="{log}{defect.number}/" title="{title}">{title}</a>'
         mark = '<span class="chip chip-regression">Regression</span>' if defect.regression else ""
-        return f"<div>{link}{mark}{self.control(defect, 'labels', self.html_labels(defect))}</div>"
-
-    def html_labels(self, defect: Defect) -> str:
-        labels = defect.label_list  # type: ignore[attr-defined]
-        chips = "".join(map(label_chip, labels[:LABELS_SHOWN]))
-        if rest := labels[LABELS_SHOWN:]:
-            chips += f'<span class="chip" title="{escape(", ".join(map(str, rest)))}">+{len(rest)}</span>'
-        return chips
+        return f"<div>{link}{mark}{self.control(defect, 'labels', _chips(self.labels[defect.pk]))}</div>"
 
     def html_status(self, defect: Defect) -> str:
         return status_badge(defect.status, defect.resolution)
 
     def html_assignee(self, defect: Defect) -> str:
-        return _name(defect.assignee or defect.assignee_name)
-
-    def html_component(self, defect: Defect) -> str:
-        return _name(defect.component)
-
-    def html_release(self, defect: Defect) -> str:
-        return _name(defect.release)
-
-    def html_target_release(self, defect: Defect) -> str:
-        return _name(defect.target_release)
+        return _name(self.value(defect, "assignee") or defect.assignee_name)
 
     def html_found_at(self, defect: Defect) -> str:
         if defect.found_at is None:
@@ -191,6 +225,3 @@ class MyDefectTable(DefectTable):
         sequence = ["severity", "number", "title", "project", "..."]
         exclude = ["assignee"]
         orderable = False
-
-    def html_project(self, defect: Defect) -> str:
-        return _name(defect.project)

@@ -62,15 +62,14 @@ class ListVisit:
             samesite="Lax",
         )
 
-    def followed_by(self, table: Any, query: str, title: str) -> "ListVisit":
+    def followed_by(self, project: Project, table: Any, query: str, title: str) -> "ListVisit":
         """The visit to the page of the list that is in this table."""
-        defects = [row.record for row in table.paginated_rows]
         visit = ListVisit(query, title, str(table.order_by[-1]) if table.order_by else DEFAULT_ORDER)
         is_filtered = QueryDict(query).keys() - {"sort"}
         visit.filter_query = query if is_filtered else self.filter_query
         visit.filter_title = title if is_filtered else self.filter_title
-        if defects:
-            visit._start_from(defects[0].project, [defect.number for defect in defects])
+        if table.defects:
+            visit._start_from(project, [defect.number for defect in table.defects])
             visit.skipped, visit.per_page = table.page.start_index() - 1, table.paginator.per_page
             visit.count = None if getattr(table.paginator, "more_than", None) else table.paginator.count
         return visit

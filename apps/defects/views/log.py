@@ -35,8 +35,12 @@ class DefectListView(ProjectListView):
             context["visit"].keep_in(response, self.project, self.user)
         return response  # type: ignore[no-any-return]
 
-    def get_queryset(self) -> DefectQuerySet:
-        return self.project.defects.all()  # whose rows know their project without a query
+    def get_table_kwargs(self) -> dict[str, Any]:
+        fields = self.filterset.form.fields  # the filter's menus list all of these
+        offered = [
+            row for name in ("severity", "assignee", "release", "component") for row in fields[name].queryset
+        ]
+        return {"known": [self.project, *offered]}
 
     def get_table_class(self) -> type[tables.DefectTable]:
         return tables.EditableDefectTable if self.project.can_edit else tables.DefectTable
@@ -52,7 +56,7 @@ class DefectListView(ProjectListView):
         context = super().get_context_data(most_at_once=bulk.MOST_AT_ONCE, **kwargs)
         tabs = ViewTabs(self.project, self.user, self.request.GET)
         earlier = ListVisit.recall(self.request, self.project)
-        visit = earlier.followed_by(context["table"], tabs.query, tabs.title(context["filter"]))
+        visit = earlier.followed_by(self.project, context["table"], tabs.query, tabs.title(context["filter"]))
         return context | {"tabs": tabs, "visit": visit}
 
 
