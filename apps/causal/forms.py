@@ -5,7 +5,7 @@ from django import forms
 from django.http import QueryDict
 
 from apps.actions.forms import ActionForm
-from apps.causal.dimensions import Dimension
+from apps.causal.dimensions import CustomDimension, Dimension, dimensions_of
 from apps.causal.models import (
     LONGEST_FILTER,
     LONGEST_LABEL,
@@ -27,9 +27,14 @@ class ParetoForm(forms.Form):
     by = forms.ChoiceField(label="Count by", choices=Dimension.choices, required=False)
     weight = forms.ChoiceField(label="Weighted by", choices=Weight.choices, required=False)
 
-    def chosen(self) -> tuple[Dimension, Weight]:
+    def __init__(self, *args: Any, project: Project, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.dimensions = dimensions_of(project)
+        self.fields["by"].choices = [(name, by.label) for name, by in self.dimensions.items()]  # type: ignore[attr-defined]
+
+    def chosen(self) -> tuple[Dimension | CustomDimension, Weight]:
         values = self.cleaned_data
-        return Dimension(values["by"] or Dimension.TYPE), Weight(values["weight"] or Weight.COUNT)
+        return self.dimensions[values["by"] or Dimension.TYPE], Weight(values["weight"] or Weight.COUNT)
 
 
 class SampleForm(ScopedModelForm[ClassificationSample]):

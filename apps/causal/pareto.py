@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate
+from typing import Any
 
 from django.db import models
 from django.db.models import Count, QuerySet, Sum
 
-from apps.causal.dimensions import Dimension
+from apps.causal.dimensions import UNCLASSIFIED, CustomDimension, Dimension
 from apps.defects.models import Defect
 from apps.projects.models import Project
 
@@ -23,7 +24,7 @@ class Weight(models.TextChoices):
 
 @dataclass
 class Bar:
-    id: int | None = None  # None for the unclassified defects
+    id: int | str | None = None  # a custom field's value stands for itself; None for the unclassified defects
     label: str = ""
     count: int = 0
     unweighted: int = 0  # defects without the severity or fix effort that would weigh them
@@ -43,7 +44,7 @@ class Bar:
 
 @dataclass(frozen=True)
 class Pareto:
-    by: Dimension
+    by: Dimension | CustomDimension
     weight: Weight
     results: list[Bar]  # largest first
 
@@ -82,9 +83,11 @@ class Pareto:
         return [bar for bar in self.results if bar.vital]
 
 
-def pareto(project: Project, defects: QuerySet[Defect], by: Dimension, weight: Weight) -> Pareto:
-    bars = _tally(project, defects.order_by(), by, weight)
-    names = by.names(project)
+def pareto(
+    project: Project, defects: QuerySet[Defect], by: Dimension | CustomDimension, weight: Weight
+) -> Pareto:
+    bars = _tally(project, *by.grouped(defects.order_by()), weight)
+    names = by.names(project) if isinstance(by, Dimension) else {text: text or UNCLASSIFIED for text in bars}
     for category, bar in bars.items():
         bar.id, bar.label = category, names.get(category, "")
     return Pareto(by, weight, ranked(bars.values()))
@@ -113,21 +116,19 @@ def _shares(bars: list[Bar]) -> list[tuple[Bar, float, float]]:
     ]
 
 
-def _tally(
-    project: Project, defects: QuerySet[Defect], by: Dimension, weight: Weight
-) -> dict[int | None, Bar]:
+def _tally(project: Project, defects: QuerySet[Defect], column: str, weight: Weight) -> dict[Any, Bar]:
     """One pass over the defects, grouped by ids: joining the names first would be slower."""
-    bars: dict[int | None, Bar] = defaultdict(Bar)
+    bars: dict[Any, Bar] = defaultdict(Bar)
     if weight is Weight.SEVERITY:
         weights = dict(project.severities.values_list("pk", "weight"))
-        for row in defects.values(*dict.fromkeys((by.value, "severity"))).annotate(count=Count("*")):
+        for row in defects.values(*dict.fromkeys((column, "severity"))).annotate(count=Count("*")):
             count, each = row["count"], weights.get(row["severity"])
-            bars[row[by.value]].add(count, count if each else 0, count * each if each else None)
+            bars[row[column]].add(count, count if each else 0, count * each if each else None)
     elif weight is Weight.FIX_EFFORT:
-        sums = defects.values_list(by.value).annotate(Count("pk"), Count("fix_hours"), Sum("fix_hours"))
+        sums = defects.values_list(column).annotate(Count("pk"), Count("fix_hours"), Sum("fix_hours"))
         for category, count, weighted, hours in sums:
             bars[category].add(count, weighted, hours)
     else:
-        for category, count in defects.values_list(by.value).annotate(count=Count("*")):
+        for category, count in defects.values_list(column).annotate(count=Count("*")):
             bars[category].add(count, count, count)
     return bars

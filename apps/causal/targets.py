@@ -17,7 +17,7 @@ from apps.projects.models import Project
 
 # Filters that say what kind of defect it is. The rest (a release, dates, a state, a person) pick out some
 # stretch of the log, and would leave nothing to compare it with.
-LASTING_FILTERS = (*Dimension.values, "q", "level", "from_phase", "how_found")
+LASTING_FILTERS = (*Dimension.values, "q", "level", "from_phase", "how_found", "regression", "custom")
 
 
 def filter_only(parameters: QueryDict, names: Iterable[str] = DefectFilter.base_filters) -> QueryDict:
@@ -28,7 +28,7 @@ def filter_only(parameters: QueryDict, names: Iterable[str] = DefectFilter.base_
     return kept
 
 
-def as_parameter(category: int | None) -> str:
+def as_parameter(category: int | str | None) -> str:
     return NOT_SET if category is None else str(category)
 
 

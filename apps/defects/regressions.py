@@ -42,20 +42,11 @@ def _has_the_fix(release: Release, defect: Defect) -> bool:
     return not (defect.target_release and defect.target_release.is_after(release))
 
 
-def reopen(defect: Defect, user: User | None) -> Defect:
-    _check_undecided(defect)
-    return change_defect(defect, user, {"status": Defect.Status.OPEN}, version=defect.version)
-
-
-def _check_undecided(defect: Defect) -> None:
-    if not defect.is_failing_again:
-        raise InputError("This defect has not failed since it was closed, or somebody has dealt with that.")
-
-
 @transaction.atomic
 def keep_closed(defect: Defect, user: User | None) -> Defect:
     """Withdraws the offer, and the mark if it was this failure that brought it."""
-    _check_undecided(defect)
+    if not defect.is_failing_again:
+        raise InputError("This defect has not failed since it was closed, or somebody has dealt with that.")
     marks = defect.changes.filter(field="regression")
     latest = marks.filter(created_at__gte=defect.closed_at).last() if defect.closed_at else marks.last()
     if latest and latest.via == VIA:

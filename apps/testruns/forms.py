@@ -35,6 +35,8 @@ class TestRunForm(ScopedModelForm[TestRun]):
             *("lines_covered", "lines_total", "branches_covered", "branches_total", "build", "notes"),
         ]
         widgets = {name: forms.TextInput({"list": f"known-{name}"}) for name in ("unit", "operation")}
+        labels = {"exposure": "Amount of testing"}
+        help_texts = {"exposure": "How long or how much the software ran: hours, transactions or runs."}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -9,6 +9,7 @@ from django.db.models.functions import TruncWeek
 
 from apps.core.charts import Chart, Series
 from apps.core.formatting import counted, significant
+from apps.core.units import with_unit
 from apps.testruns.exposure import HOURS
 from apps.testruns.models import Case, CaseState, TestRun
 from apps.testruns.queries import (
@@ -32,7 +33,7 @@ class Totals:
 
     @property
     def exposure_in_words(self) -> str:
-        return " and ".join(f"{significant(amount)} {unit}" for unit, amount in self.exposure.items())
+        return " and ".join(with_unit(significant(amount), unit) for unit, amount in self.exposure.items())
 
     def sentence(self, noun: str) -> str:
         exposure = f" over {self.exposure_in_words}" if self.exposure else ""
@@ -82,8 +83,8 @@ def _exposure_chart(runs: QuerySet[TestRun]) -> Chart | None:
     weeks: dict[date, float] = defaultdict(float)
     for day, amount in daily_exposure(merged_by_day(runs), unit).items():
         weeks[day - timedelta(day.weekday())] += amount
-    series = Series("Exposure", list(weeks), list(weeks.values()), "bars")
-    return Chart("Testing each week", "Week", f"Exposure ({unit})", [series], plotly=_DATE_AXIS)
+    series = Series("Testing", list(weeks), list(weeks.values()), "bars")
+    return Chart("Testing each week", "Week", f"Testing ({unit})", [series], plotly=_DATE_AXIS)
 
 
 def _results_chart(runs: QuerySet[TestRun]) -> Chart | None:

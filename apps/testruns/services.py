@@ -5,6 +5,7 @@ from django.db.models import QuerySet
 
 from apps.accounts.models import User
 from apps.core.errors import InputError
+from apps.core.units import with_unit
 from apps.defects.models import Defect, Occurrence
 from apps.defects.references import moment_on
 from apps.defects.regressions import note_failure
@@ -66,8 +67,10 @@ def add_failure(
     if linked >= MAX_LINKED_FAILURES:
         raise InputError(f"A run can have {MAX_LINKED_FAILURES:,} failures with defects at most.")
     if after is not None and not 0 <= after <= (run.exposure or 0):
-        length = f"{run.exposure:g} {run.unit}" if run.exposure else "not entered"
-        raise InputError(f"This must be within the run's exposure, which is {length}.", field="after")
+        length = with_unit(f"{run.exposure:g}", run.unit) if run.exposure else "not entered"
+        raise InputError(
+            f"This must be within the run's amount of testing, which is {length}.", field="after"
+        )
     failure = Failure(run=run, defect=defect, after=after)
     if defect.pk is None:
         failure.defect = create_defect(_found_in(run, defect), user)

@@ -7,6 +7,7 @@ from apps.core.formatting import MISSING, percent, significant
 from apps.core.listing import NumberColumn, Table
 from apps.core.tables.writing import Export
 from apps.core.templatetags.srel import status
+from apps.core.units import with_unit
 from apps.testruns.models import Case, TestRun
 
 
@@ -17,7 +18,7 @@ class TestRunTable(Table):
     is_red = tables.Column("Result", orderable=False)
     release = tables.Column(order_by="release__name")
     kind = tables.Column()
-    exposure = NumberColumn(orderable=False)
+    exposure = NumberColumn(verbose_name="Tested for", orderable=False)
     cases_passed = NumberColumn("Cases passed", orderable=False)
     failures = NumberColumn()
     line_coverage = NumberColumn("Coverage", orderable=False)
@@ -29,7 +30,9 @@ class TestRunTable(Table):
         return status("bad", "Failed") if value else status("good", "Passed")
 
     def render_exposure(self, record: TestRun) -> str:
-        return f"{significant(record.exposure)}\N{NO-BREAK SPACE}{record.unit}"
+        if not record.exposure:
+            return "—"
+        return with_unit(significant(record.exposure), record.unit).replace(" ", "\N{NO-BREAK SPACE}", 1)
 
     def render_cases_passed(self, record: TestRun) -> str:
         return f"{record.cases_passed:,} of {record.cases_run:,}" if record.cases_run else MISSING

@@ -1,9 +1,9 @@
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.causal.dimensions import Dimension
+from apps.causal.dimensions import Dimension, dimensions_of
 from apps.causal.pareto import Bar, Pareto, Weight, pareto
 from apps.defects.filters import DefectFilter, filtered_defects
 from apps.defects.models import Defect
@@ -11,12 +11,22 @@ from apps.projects.scoped_api import ProjectAPIView
 
 
 class ParetoQuerySerializer(serializers.Serializer[None]):
-    by = serializers.ChoiceField(Dimension.choices, default=Dimension.TYPE.value)
+    by = serializers.CharField(
+        default=Dimension.TYPE.value,
+        help_text=f"One of {', '.join(Dimension.values)}, or custom_ and a custom field's key.",
+    )
     weight = serializers.ChoiceField(Weight.choices, default=Weight.COUNT.value)
 
 
+@extend_schema_field({"oneOf": [{"type": "integer"}, {"type": "string"}]})
+class CategoryIdField(serializers.ReadOnlyField):
+    pass
+
+
 class ParetoBarSerializer(serializers.Serializer[Bar]):
-    id = serializers.IntegerField(allow_null=True, help_text="The category's; null for unclassified defects.")
+    id = CategoryIdField(
+        allow_null=True, help_text="The category's, or a custom field's value; null for unclassified defects."
+    )
     label = serializers.CharField()  # type: ignore[assignment]
     count = serializers.IntegerField()
     unweighted = serializers.IntegerField(
@@ -33,7 +43,7 @@ class ParetoBarSerializer(serializers.Serializer[Bar]):
 
 
 class ParetoSerializer(serializers.Serializer[Pareto]):
-    by = serializers.ChoiceField(Dimension.choices)
+    by = serializers.CharField()
     weight = serializers.ChoiceField(Weight.choices)
     defects = serializers.IntegerField()
     total = serializers.FloatField(allow_null=True)
@@ -52,6 +62,8 @@ class ParetoView(ProjectAPIView[Defect]):
         not-reproducible reports are left out unless `counted` or `resolution` asks for them."""
         query = ParetoQuerySerializer(data=request.query_params)
         query.is_valid(raise_exception=True)
-        by, weight = Dimension(query.validated_data["by"]), Weight(query.validated_data["weight"])
+        dimensions, weight = dimensions_of(self.project), Weight(query.validated_data["weight"])
+        if (by := dimensions.get(query.validated_data["by"])) is None:
+            raise serializers.ValidationError({"by": [f"Choose from: {', '.join(dimensions)}."]})
         defects = filtered_defects(self.project, request.query_params)
         return Response(ParetoSerializer(pareto(self.project, defects, by, weight)).data)

@@ -81,7 +81,7 @@ class VerdictView(ProjectDetailView[CausalAnalysis]):
 class ComparisonView(AnalysisEditView):
     form_class = ComparisonForm
     delete_route = ""
-    title = "Periods and exposure"
+    title = "Periods and amounts"
     introduction = (
         "How the defects before and after the actions are compared. The last three are for your own figures."
     )

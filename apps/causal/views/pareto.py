@@ -1,10 +1,12 @@
+import re
 from typing import Any
+from urllib.parse import urlencode
 
 from django.http import QueryDict
 
 from apps.causal import services
 from apps.causal.charts import pareto_chart
-from apps.causal.dimensions import Dimension, best_dimension
+from apps.causal.dimensions import CustomDimension, Dimension, best_dimension
 from apps.causal.forms import ParetoForm, StartForm
 from apps.causal.models import MOST_TARGETS, CausalAnalysis
 from apps.causal.pareto import Bar, Pareto, pareto
@@ -20,10 +22,14 @@ MOST_ROWS = MOST_TARGETS
 
 
 def pareto_context(project: Project, query: QueryDict, result: Pareto) -> dict[str, Any]:
-    every_bar = list_url(project, filter_only(query, [name for name in query if name != result.by]))
+    others = filter_only(query, [name for name in query if name != result.by])
+    if isinstance(result.by, CustomDimension):  # the bar's own condition replaces those on its field
+        own = re.compile(f"{result.by.field.key}[:~]")
+        others.setlist("custom", [text for text in others.getlist("custom") if not own.match(text)])
+    every_bar = list_url(project, others)
 
     def link(bar: Bar) -> str:
-        return f"{every_bar}&{result.by}={as_parameter(bar.id)}"
+        return f"{every_bar}&{urlencode([result.by.parameter(bar.id)])}"
 
     return {
         "pareto": result,
@@ -44,13 +50,15 @@ class ParetoView(ProjectPage):
         chosen = analysis_filter(self.project, query)
         if not asked.get("by") and chosen.is_valid():
             asked["by"] = best_dimension(chosen.matching()).value
-        options = ParetoForm(asked)
+        options = ParetoForm(asked, project=self.project)
         context = super().get_context_data(options=options, filter=chosen, filtered=bool(query), **kwargs)
         if not (options.is_valid() and chosen.is_valid()):
             return context
         result = pareto(self.project, chosen.matching(), *options.chosen())
         if not result.results:
             return context
+        if isinstance(result.by, CustomDimension):
+            return context | pareto_context(self.project, query, result)
         initial = {"by": result.by, "weight": result.weight, "defect_filter": query.urlencode()}
         start = StartForm(project=self.project, initial=initial)
         samples = self.project.classification_samples.filter(by=result.by, defect_filter=query.urlencode())
@@ -59,7 +67,7 @@ class ParetoView(ProjectPage):
         return (
             context
             | pareto_context(self.project, query, result)
-            | {"start": start, "sample_size": USUAL_SIZE}
+            | {"start": start, "sample_size": USUAL_SIZE, "choosing": self.project.can_edit}
         )
 
 

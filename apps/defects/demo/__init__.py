@@ -3,6 +3,7 @@
 from operator import attrgetter
 
 from apps.defects.demo.activity import add_activity, rejected_reports
+from apps.defects.demo.records import add_records
 from apps.defects.demo.simulation import Simulation
 from apps.defects.demo.timing import TESTING_HOURS, TESTING_STARTS, testing_days
 from apps.defects.models import Defect
@@ -20,3 +21,4 @@ def load(demo: Demo) -> None:
         report.number = number
     add_activity(demo, Defect.objects.bulk_create(defects))
     Defect.objects.bulk_create(rejected)
+    add_records(demo, defects)

@@ -4,6 +4,7 @@ from functools import partial
 
 from django.db import transaction
 from django.db.models import F
+from django.urls import reverse
 from django.utils import timezone
 
 from apps.accounts.models import User
@@ -14,6 +15,7 @@ from apps.defects.locking import locked_defects
 from apps.defects.models import Change, Defect, TrashedDefect
 from apps.defects.trash.restoring import Restoration
 from apps.defects.trash.snapshots import batches, model_named, stored_files, take_snapshots
+from apps.inbox.models import Notice
 from apps.projects.models import Project, Release
 from apps.projects.signals import announce
 
@@ -107,8 +109,18 @@ def purge(project: Project, entries: Iterable[TrashedDefect]) -> int:
     TrashedDefect.objects.filter(pk__in=[entry.pk for entry in locked]).update(
         snapshot=None, title="", purged_at=timezone.now()
     )
+    _forget_notices(project, {entry.number for entry in locked})
     announce(TrashedDefect, project.pk)
     return len(locked)
+
+
+def _forget_notices(project: Project, numbers: Collection[int]) -> None:
+    """They quote titles and comments, which may be why the defect had to go."""
+    pages = {reverse("defects:detail", args=[project.slug, number]) for number in numbers}
+    notices = Notice.objects.filter(project=project)
+    about_them = [pk for pk, link in notices.values_list("pk", "link") if link.partition("#")[0] in pages]
+    for batch in batches(about_them):
+        notices.filter(pk__in=batch).delete()
 
 
 def _locked(project: Project, entries: Iterable[TrashedDefect]) -> Sequence[TrashedDefect]:

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.html import format_html
@@ -24,6 +24,23 @@ KEPT_FOR_THE_NEXT = ("release", "component", "phase_found", "how_found")
 
 class ByNumber(ProjectView):
     model = Defect
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        """Mails and other defects' texts go on linking to one that has been deleted."""
+        try:
+            return super().dispatch(request, *args, **kwargs)
+        except Http404:
+            if not hasattr(self, "project") or request.method != "GET":
+                raise
+            if not (
+                entry := self.project.trashed_defects.defer("snapshot")
+                .filter(number=kwargs["defect_number"])
+                .first()
+            ):
+                raise
+            return render(
+                request, "defects/trash/gone.html", {"project": self.project, "entry": entry}, status=404
+            )
 
     def get_object(self, queryset: Any = None) -> Defect:
         related = [name for name, field in history.FIELDS.items() if field.many_to_one]
@@ -70,7 +87,7 @@ class NewDefectView(ProjectFormView):
         occurrence = Occurrence(
             defect=defect, note=report["title"], occurred_at=report["found_at"] or timezone.now()
         )
-        activity.add_occurrence(occurrence, self.user)
+        activity.add_occurrence(occurrence, self.user, report["release"])
         if report["description"]:
             activity.add_comment(defect, self.user, report["description"])
         activity.attach(defect, self.user, report["file"])
@@ -78,15 +95,11 @@ class NewDefectView(ProjectFormView):
         return defect.get_absolute_url()
 
 
-class FailedAgainView(ByNumber):
-    """Takes the answer to the offer to reopen."""
-
+class KeepClosedView(ByNumber):
     def post(self, request: HttpRequest, defect_number: int) -> HttpResponse:
         defect = self.get_object()
         try:
-            (regressions.keep_closed if "keep_closed" in request.POST else regressions.reopen)(
-                defect, self.user
-            )
+            regressions.keep_closed(defect, self.user)
         except InputError as error:
             messages.error(request, error.message)
         return redirect(defect)

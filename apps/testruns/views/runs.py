@@ -143,6 +143,8 @@ class FailureAddView(ProjectFormView):
 
 class FailureDeleteView(ProjectDeleteView):
     model = Failure
+    verb, outcome = "Remove", "removed"
+    lists_consequences = False
     consequence = "The defect stays in the log, and is no longer tied to this run."
 
     def get_object(self, queryset: QuerySet[Any] | None = None) -> Any:

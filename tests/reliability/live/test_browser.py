@@ -14,7 +14,7 @@ def test_logging_a_defect_changes_the_analysis(open_page):
     page.keyboard.press("Enter")
     page.get_by_role("link", name="Log a run").click()
     page.get_by_label("Date", exact=True).fill(f"{datetime.now(UTC) - timedelta(1):%Y-%m-%d}")
-    page.get_by_label("Exposure").fill("6")
+    page.get_by_label("Amount of testing").fill("6")
     page.get_by_role("button", name="Save", exact=True).click()
     page.get_by_label("New defect").fill("The basket forgets its tickets")
     page.keyboard.press("Enter")

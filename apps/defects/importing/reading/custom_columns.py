@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from apps.core.errors import InputError
@@ -21,12 +22,20 @@ from apps.defects.importing.reading.fields import name_key
 from apps.defects.importing.reading.meanings import Catalogue
 from apps.defects.importing.reading.options import Options
 from apps.defects.importing.reading.sections import Section
+from apps.defects.importing.reading.table import Table
 from apps.defects.importing.reading.vocabulary import NOTHING
 
 _OWN_HEADING = re.compile(
     rf"(.{{1,{MAX_NAME_LENGTH}}}) \[custom ({'|'.join(CustomKind)}): ([a-z0-9_]{{1,{MAX_KEY_LENGTH}}})\]"
 )
 _JIRA_HEADING = re.compile(r"Custom field \((.+)\)", re.IGNORECASE)
+
+
+def without_guesses_at_custom_fields(table: Table, options: Options, catalogue: Catalogue) -> Options:
+    """A column called Build is the project's field of that name, and no guess at the release."""
+    names = {name_key(field.name) for field in catalogue.custom_fields}
+    guessed = (name for heading, name in table.guesses(options).items() if name_key(heading) in names)
+    return replace(options, columns=options.columns | dict.fromkeys(guessed, "")) if names else options
 
 
 class CustomReader:
