@@ -88,7 +88,9 @@ def add_defects(project: Project, count: int) -> None:
             row.closed_at, row.fix_hours = found + timedelta(2), _chance.randint(1, 12)
         return row
 
-    Defect.objects.bulk_create(map(defect, reserve_numbers(project, count)), batch_size=2000)
+    numbers = reserve_numbers(project, count)
+    for first in range(0, count, 2000):  # a million at once would not fit in memory
+        Defect.objects.bulk_create(map(defect, numbers[first : first + 2000]))
     announce(Defect, project.pk)
 
 

@@ -1,21 +1,25 @@
 """Response times with 10,000 and 100,000 defects in one of 50 projects, then 25 users at once for a minute.
 
 It uses a new SQLite installation or, with DATABASE_URL, a new database on that PostgreSQL server.
+`--million` goes on to 1,000,000 defects. `--beside CHECKOUT` first runs this benchmark of another version.
 """
 
 import io
 import json
 import os
 import random
+import subprocess
 import sys
 import tempfile
 import time
 import uuid
+from argparse import ArgumentParser
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -24,7 +28,7 @@ import psycopg
 
 from benchmarks._server import Client, serving
 
-SIZES = (10_000, 100_000)
+SIZES, MILLION = (10_000, 100_000), 1_000_000
 REQUESTS, WARM_UP, CROWD_SECONDS = 60, 4, 60
 Pages = dict[str, Callable[[], str]]
 
@@ -147,7 +151,7 @@ def crowd(project: Any, clients: list[Client], pages: Pages) -> bool:
     return not (errors or lost or repeated)
 
 
-def main() -> bool:
+def measure(*, to_a_million: bool) -> bool:
     from srelsite import startup
 
     startup.open_installation(output=io.StringIO())
@@ -159,16 +163,37 @@ def main() -> bool:
     pages = pages_of(project)
     with serving() as port:
         clients = [client_for(user, port) for user in users]
-        for size in SIZES:
+
+        def grow_and_time(size: int) -> None:
             organisation.add_defects(project, size - project.defects.count())
             wait_for_jobs()
             organisation.settle_database()
             print(f"{connection.vendor}, {size:,} defects, one user:")
             time_pages(clients[0], pages)
-        time_pages(clients[0], other_pages_of(project), REQUESTS // 6)
-        return crowd(project, clients, pages)
+            if size >= SIZES[-1]:
+                time_pages(clients[0], other_pages_of(project), REQUESTS // 6)
+
+        for size in SIZES:
+            grow_and_time(size)
+        went_well = crowd(project, clients, pages)
+        if to_a_million:
+            grow_and_time(MILLION)
+        return went_well
+
+
+def main() -> bool:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("--million", action="store_true")
+    parser.add_argument("--beside", type=Path, metavar="CHECKOUT")
+    arguments = parser.parse_args()
+    if other := arguments.beside:
+        print(f"The version in {other}", flush=True)
+        own_code = os.environ | {"PYTHONPATH": str(other.resolve())}
+        subprocess.run([sys.executable, "-m", "benchmarks.load"], cwd=other, env=own_code, check=True)
+        print("This version", flush=True)
+    with new_installation():
+        return measure(to_a_million=arguments.million)
 
 
 if __name__ == "__main__":
-    with new_installation():
-        sys.exit(not main())
+    sys.exit(not main())
