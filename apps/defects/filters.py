@@ -20,8 +20,10 @@ from apps.accounts.models import User
 from apps.core.errors import InputError
 from apps.defects import history
 from apps.defects.blocking import ReleaseScope
+from apps.defects.custom.filters import CustomFilter
 from apps.defects.models import Cause, Defect, DefectQuerySet, DefectType, Label, Severity
 from apps.defects.models.defect import EARLIEST
+from apps.defects.regression_filters import FailedAgainFilter, RegressionFilter
 from apps.defects.search import search
 from apps.projects.models import Component, Phase, Project, Release
 from apps.projects.scoped_forms import ScopedFilterSet
@@ -171,6 +173,9 @@ class DefectFilter(ScopedFilterSet):
     found_to = DayFilter("Found until", "found_at", last=True)
     closed_from = DayFilter("Resolved from", "closed_at")
     closed_to = DayFilter("Resolved until", "closed_at", last=True)
+    regression = RegressionFilter()
+    failed_again = FailedAgainFilter()
+    custom = CustomFilter()
     number = WholeNumberFilter(label="Number")
     external_key = django_filters.CharFilter(label="External key", max_length=200)
 
@@ -208,7 +213,8 @@ class DefectFilter(ScopedFilterSet):
         return defects.filter(ReleaseScope(release).blocking)
 
     def more_fields(self) -> list[forms.BoundField]:
-        return [field for field in self.form if field.name not in (*ALWAYS_SHOWN, *SHORTHANDS)]
+        rare = (field for field in self.form if field.name not in (*ALWAYS_SHOWN, *SHORTHANDS))
+        return [field for field in rare if getattr(field.field, "has_fields", True) or field.data]
 
     def words_by_name(self) -> dict[str, str]:
         """Each filter that is set and holds, as "Severity: Critical or Major"."""

@@ -42,7 +42,7 @@
     }
   }
 
-  // Only the parts marked `data-refresh` are replaced, and none in which something has been typed.
+  // Only the parts marked `data-refresh` are replaced, and none in which a comment is being written. Typed values go along.
   async function refreshPage(number) {
     const response = await fetch(`${logUrl}${number}/`).catch(() => null);
     if (!response?.ok) throw new Error("The page could not be brought up to date. Reload it.");
@@ -50,7 +50,10 @@
     const focused = document.activeElement.dataset.edit;
     for (const part of document.querySelectorAll("[data-refresh]")) {
       const fresh = page.querySelector(`[data-refresh="${part.dataset.refresh}"]`);
-      if (!fresh || [...part.querySelectorAll("textarea")].some((box) => box.value !== box.defaultValue)) continue;
+      if (!fresh || part.querySelector("textarea")) continue;
+      for (const input of part.querySelectorAll("input[id]")) {
+        if (input.value !== input.defaultValue) Object.assign(fresh.querySelector(`#${input.id}`) ?? {}, { value: input.value });
+      }
       part.replaceWith(fresh);
       htmx.process(fresh);
     }

@@ -11,6 +11,7 @@ from django.utils.html import escape
 from apps.accounts.models import User
 from apps.core.errors import InputError
 from apps.defects import badges, history, services
+from apps.defects.labels import MAX_LABEL_LENGTH
 from apps.defects.models import Defect, Label, Severity
 from apps.projects.access import choices_in
 
@@ -27,7 +28,6 @@ EDITABLE = (
     "phase_injected",
     "phase_found",
 )
-MAX_LABEL_LENGTH = Label._meta.get_field("name").max_length or 0
 
 
 class StaleValueError(InputError):

@@ -1,4 +1,4 @@
-"""Many defects at a time: the list, its export, bulk edit and "my work"."""
+"""Many defects at a time: the list, its export and "my work"."""
 
 from typing import Any
 
@@ -11,15 +11,14 @@ from django_tables2 import RequestConfig
 
 from apps.accounts.models import signed_in
 from apps.core.errors import InputError
-from apps.core.formatting import counted
-from apps.defects import bulk, exports, tables
+from apps.defects import exports, tables
 from apps.defects.filters import DefectFilter
-from apps.defects.forms import BulkForm
+from apps.defects.locking import MAX_AT_ONCE
 from apps.defects.models import Defect, DefectQuerySet
 from apps.defects.sorting import in_order
 from apps.defects.triage.queries import ViewTabs
 from apps.defects.triage.visits import ListVisit
-from apps.projects.scoped_views import ProjectFormView, ProjectListView, ProjectPage, ProjectView
+from apps.projects.scoped_views import ProjectListView, ProjectPage, ProjectView
 
 
 class DefectListView(ProjectListView):
@@ -53,7 +52,7 @@ class DefectListView(ProjectListView):
         return tables.for_table(self.object_list)  # type: ignore[arg-type]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        context = super().get_context_data(most_at_once=bulk.MOST_AT_ONCE, **kwargs)
+        context = super().get_context_data(max_at_once=MAX_AT_ONCE, **kwargs)
         tabs = ViewTabs(self.project, self.user, self.request.GET)
         earlier = ListVisit.recall(self.request, self.project)
         visit = earlier.followed_by(self.project, context["table"], tabs.query, tabs.title(context["filter"]))
@@ -94,45 +93,6 @@ class ExportView(FilteredView):
             )
         except InputError as error:
             return self.back_to_list(error.message)
-
-
-class BulkEditView(FilteredView, ProjectFormView):
-    """Fixes its defects when it opens, so that one logged meanwhile is not changed unseen."""
-
-    form_class = BulkForm
-    template_name = "defects/bulk.html"
-    title = "Edit several defects"
-
-    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        try:
-            self.initial = {"ids": " ".join(map(str, self.chosen()))}
-        except InputError as error:
-            return self.back_to_list(error.message)
-        return super().get(request, *args, **kwargs)
-
-    def chosen(self) -> list[int]:
-        if "selected" in self.request.GET:
-            defects = self.get_queryset().filter(pk__in=_ids(self.request.GET.getlist("selected")))
-        else:
-            defects = self.matching()
-        bulk.check_size(count := defects.count())
-        if not count:
-            raise InputError("Tick the defects that you want to change first.")
-        return list(defects.values_list("pk", flat=True))
-
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        context = super().get_context_data(cancel_url=self.list_url(), **kwargs)
-        ids = _ids(str(context["form"]["ids"].value() or "").split())[: bulk.MOST_AT_ONCE]
-        return context | {"count": len(ids), "first": self.get_queryset().filter(pk__in=ids[:10])}
-
-    def save(self, form: BulkForm) -> str:
-        changed = bulk.change_defects(self.project, form.cleaned_data["ids"], self.user, form.changes())
-        messages.success(self.request, f"Changed {counted(changed, 'defect')}.")
-        return self.list_url()
-
-
-def _ids(texts: list[str]) -> list[int]:
-    return [int(text) for text in texts if text.isdecimal() and len(text) < 19]
 
 
 class MyWorkView(TemplateView):

@@ -50,11 +50,11 @@ def test_a_mornings_triage_by_keyboard_alone(site, open_page):
     choose("s", "in prog")
     choose("p", "major")
     expect(page.locator("[data-edit=severity]")).to_have_text("Major")
-    expect(page.locator("main")).to_contain_text("Open → In progress")
+    expect(page.locator(".thread")).to_contain_text("from Open to In progress")
     expect(page.locator("textarea[name=text]")).to_have_value("just a skip / pause?")
     press("m")
     press("Control+Enter")
-    expect(page.locator(".timeline")).to_contain_text("just a skip / pause?")
+    expect(page.locator(".thread")).to_contain_text("just a skip / pause?")
 
     page.wait_for_load_state()
     arrive("u", "?untriaged=true#row-2")
