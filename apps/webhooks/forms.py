@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from apps.projects.scoped_forms import ScopedModelForm
-from apps.webhooks.models import Event, Webhook
+from apps.webhooks.models import Event, Webhook, all_events
 from apps.webhooks.validators import validate_secret, validate_url
 
 
@@ -19,6 +19,7 @@ class WebhookForm(ScopedModelForm[Webhook]):
     events = forms.MultipleChoiceField(
         label="Send a message when",
         choices=Event.subscribable(),
+        initial=all_events(),
         widget=forms.CheckboxSelectMultiple,
         error_messages={"required": "Choose at least one event."},
     )

@@ -5,7 +5,7 @@ from django.test.utils import CaptureQueriesContext
 from apps.core.encryption import decrypt
 from apps.jobs.models import Job
 from apps.webhooks import services
-from apps.webhooks.models import Webhook
+from apps.webhooks.models import Webhook, all_events
 from tests.webhooks.conftest import DELIVERIES, SECRET_PATH, WEBHOOKS
 
 PAGES = "/projects/apollo/webhooks/"
@@ -18,6 +18,7 @@ def test_a_manager_adds_tests_and_edits_one_and_its_secrets_are_never_shown_agai
         as_user(cast.manager),
         {"name": "Bot", "format": "json", "events": "sync.failed", "active": "on"},
     )
+    assert browser.get(f"{PAGES}new/").context["form"]["events"].value() == all_events()
     added = browser.post(f"{PAGES}new/", fields | {"url": receiver.url})
     secret, page = added.context["secret"], Webhook.objects.get().get_absolute_url()
     assert secret in added.text and "no-store" in added["Cache-Control"]
