@@ -1,4 +1,6 @@
+import re
 import secrets
+from itertools import count
 from typing import Any, NamedTuple
 
 from django.apps import apps
@@ -11,6 +13,7 @@ from apps.accounts.links import end_links
 from apps.accounts.models import ApiToken, User
 from apps.core.errors import InputError
 
+MAX_USERNAME_STEM_LENGTH = 140
 SESSION_BACKEND = "django.contrib.auth.backends.ModelBackend"  # for a sign-in that checked no password
 
 
@@ -32,6 +35,16 @@ def projects_of(user: User) -> QuerySet[Any]:
     """By name, since projects are built on accounts."""
     projects: QuerySet[Any] = apps.get_model("projects", "Project").objects.for_user(user)
     return projects
+
+
+def free_username(name_or_address: str) -> str:
+    """What comes before the @, in lower case, with a number if that is taken."""
+    wanted = User.normalize_username(name_or_address).partition("@")[0].lower()
+    stem = re.sub(r"[^\w.+-]", "", wanted)[:MAX_USERNAME_STEM_LENGTH] or "user"
+    similar = User.objects.filter(username__istartswith=stem).values_list("username", flat=True)
+    taken = {name.lower() for name in similar}
+    names = (stem if number == 1 else f"{stem}{number}" for number in count(1))
+    return next(name for name in names if name not in taken)
 
 
 @transaction.atomic

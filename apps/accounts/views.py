@@ -29,6 +29,8 @@ def _refuse_password(request: HttpRequest) -> HttpResponse:
 
 
 class PasswordsOnlyMixin(View):
+    """List it last, so that the view's own `dispatch` still says whether it needs a signed-in user."""
+
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         return (
             super().dispatch(request, *args, **kwargs)

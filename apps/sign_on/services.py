@@ -1,18 +1,13 @@
 """Whose account a person gets once the provider has said who they are."""
 
-import re
-from itertools import count
-
 from django.conf import settings
 from django.db import IntegrityError, transaction
 
 from apps.accounts.models import User
-from apps.accounts.services import save_user
+from apps.accounts.services import free_username, save_user
 from apps.core.errors import InputError
 from apps.sign_on.claims import Claims
 from apps.sign_on.models import Identity, current_identities
-
-MAX_USERNAME_STEM_LENGTH = 140
 
 
 def user_for(claims: Claims) -> User:
@@ -29,11 +24,17 @@ def user_for(claims: Claims) -> User:
 
 
 def link(user: User, claims: Claims) -> None:
-    identity, _ = Identity.objects.get_or_create(
-        issuer=settings.OIDC_ISSUER,
-        subject=claims.subject,
-        defaults={"user": _unlinked(user, claims), "label": claims.label},
-    )
+    """A user has one identity. Companies give a leaver's address to someone new, who must not inherit the account."""
+    try:
+        identity, _ = Identity.objects.get_or_create(
+            issuer=settings.OIDC_ISSUER,
+            subject=claims.subject,
+            defaults={"user": user, "label": claims.label},
+        )
+    except IntegrityError:
+        raise InputError(
+            "The SRel account is linked to someone else at the provider. An administrator can unlink it."
+        ) from None
     if identity.user_id != user.pk:
         raise InputError(f"{claims.label} is linked to another SRel account. An administrator can unlink it.")
 
@@ -46,15 +47,6 @@ def unlink(user: User, by: User) -> None:
 
 def can_sign_in_unlinked(user: User) -> bool:
     return settings.ALLOW_PASSWORDS and user.has_usable_password()
-
-
-def _unlinked(user: User, claims: Claims) -> User:
-    """Companies give a leaver's address to someone new, who must not inherit the account."""
-    if current_identities().filter(user=user).exclude(subject=claims.subject).exists():
-        raise InputError(
-            "The SRel account is linked to someone else at the provider. An administrator can unlink it."
-        )
-    return user
 
 
 def _active(user: User) -> User:
@@ -92,17 +84,10 @@ def _new_user(claims: Claims) -> User:
     email = claims.email if claims.email_verified else ""
     return save_user(
         User(
-            username=_free_username(claims),
+            username=free_username(claims.username or claims.email),
             first_name=claims.first_name,
             last_name=claims.last_name,
             email=email,
             confirmed_email=email,
         )
     )
-
-
-def _free_username(claims: Claims) -> str:
-    wanted = User.normalize_username(claims.username or claims.email).partition("@")[0]
-    stem = re.sub(r"[^\w.+-]+", "-", wanted).strip("-")[:MAX_USERNAME_STEM_LENGTH] or "user"
-    names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
-    return next(name for name in names if not User.objects.filter(username__iexact=name).exists())

@@ -14,7 +14,7 @@ MAX_LOGGED = 500  # for each webhook
 FINISHED_JOBS_KEPT_FOR = timedelta(hours=1)
 
 job_kind(DELIVERY_JOB, Queue.OUTGOING, time_limit=60)(run_delivery)
-job_kind(CHECK_JOB)(run_check)
+job_kind(CHECK_JOB, Queue.OUTGOING)(run_check)  # brief, and must not wait behind the analyses of an import
 periodic(seconds=5)(request_due_deliveries)
 
 

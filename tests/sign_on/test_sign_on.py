@@ -130,8 +130,8 @@ def test_unknown_people_get_an_account_only_where_that_is_chosen(on):
     }
     assert_refused(sign_on(claims=claims), "does not know n@example.com")
     on.OIDC_CREATE_USERS = True
-    assert who(sign_on(claims=claims)) == "Manager-2"
-    user = User.objects.get(username="Manager-2")
+    assert who(sign_on(claims=claims)) == "manager2"
+    user = User.objects.get(username="manager2")
     assert (str(user), user.email) == ("New Person", "n@example.com")
     assert not (user.is_superuser or user.has_usable_password() or user.memberships.exists())
 
@@ -146,7 +146,7 @@ def test_a_new_account_keeps_no_unverified_address_and_survives_odd_claims(on):
     }
     user = User.objects.get(username=who(sign_on(claims=claims)))
     user.full_clean()
-    assert (user.username, user.email) == ("b-é", "")
+    assert (user.username, user.email) == ("bé", "")
 
 
 def test_deactivated_users_stay_out_whether_linked_or_not(on):
