@@ -11,6 +11,8 @@ from typing import Any
 
 Axis = dict[str, Any]
 DAY_MS = 86_400_000
+_DAY_FORMAT = "%e %b<br>%Y"
+_MAX_POWERS_SUBDIVIDED = 3
 _PADDING = 0.02  # of the span
 # Over more than these, Plotly's own ticks are whole.
 _MAX_WHOLE_X_TICKS, _MAX_WHOLE_Y_TICKS, _MAX_DAY_TICKS = 12, 8, 10
@@ -25,11 +27,12 @@ def date_axis(days: Sequence[date], bars: Sequence[date]) -> Axis:
     if any(isinstance(day, datetime) for day in days):
         return axis
     axis["hoverformat"] = "%e %b %Y"
-    if high - low <= _MAX_DAY_TICKS * DAY_MS:
-        axis |= {"dtick": DAY_MS, "tickformat": "%e %b<br>%Y"}
+    axis["tickformatstops"] = [{"dtickrange": [DAY_MS, 14 * DAY_MS], "value": _DAY_FORMAT}]
     if len(set(days)) <= 2:
-        axis |= {"tickvals": sorted({day.isoformat() for day in days}), "tickformat": "%e %b<br>%Y"}
-        axis["tickmode"] = "array"
+        ticks = sorted({day.isoformat() for day in days})
+        return axis | {"tickvals": ticks, "tickformat": _DAY_FORMAT}
+    if high - low <= _MAX_DAY_TICKS * DAY_MS:
+        axis["dtick"] = DAY_MS
     return axis
 
 
@@ -56,7 +59,10 @@ def log_axis(values: Sequence[float], bounds: Sequence[float]) -> Axis:
     every = powers + [math.log10(bound) for bound in bounds if bound > 0]
     low, high = max(min(every), min(powers) - 1), min(max(every), max(powers) + 1)
     room = max(0.05 * (high - low), 0.1)
-    return axis | {"range": [low - room, high + room]}
+    axis["range"] = [low - room, high + room]
+    if high - low > 0.7:  # where ticks at 1, 2 and 5 are enough
+        axis["dtick"] = "D2" if high - low <= _MAX_POWERS_SUBDIVIDED else math.ceil((high - low) / 8)
+    return axis
 
 
 def are_whole(values: Sequence[float]) -> bool:

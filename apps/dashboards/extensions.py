@@ -1,12 +1,21 @@
 from typing import Any
 
 from django.dispatch import receiver
+from django.http import HttpRequest
 
+from apps.accounts.models import signed_in
+from apps.core.registry import panel
+from apps.dashboards import queries
+from apps.dashboards.charts import activity_bars
 from apps.dashboards.models import ProjectRevision
 from apps.dashboards.services import renew_revision
+from apps.dashboards.tabs import tabs_of
 from apps.projects.caching import follow_revisions
-from apps.projects.models import Project
+from apps.projects.models import Project, Release
 from apps.projects.signals import project_changed
+from apps.readiness.figures import gate_figures
+
+MAX_ON_HOME_PAGE = 20
 
 
 @receiver(project_changed)
@@ -20,3 +29,30 @@ def revision_of(project: Project) -> str | None:
 
 
 follow_revisions(revision_of)
+
+
+@panel("home", "dashboards/home.html", order=10)
+def home(request: HttpRequest) -> dict[str, Any]:
+    dashboard = queries.home_dashboard(signed_in(request))
+    shown = dashboard.releases if "all" in request.GET else dashboard.releases[:MAX_ON_HOME_PAGE]
+    return {**vars(dashboard), "glances": shown, "more": len(dashboard.releases) - len(shown)}
+
+
+@panel("project", "dashboards/overview.html", order=10)
+def overview(request: HttpRequest, project: Project) -> dict[str, Any]:
+    dashboard = queries.project_dashboard(project)
+    current = dashboard.current_release
+    figures = gate_figures(current.gates) if current else []
+    return {**vars(dashboard), "gate_figures": figures, "bars": activity_bars(dashboard.activity)}
+
+
+@panel("release", "dashboards/release_summary.html", order=10)
+def release_summary(request: HttpRequest, project: Project, release: Release) -> dict[str, Any]:
+    dashboard = None if release.ended_on else queries.release_dashboard(release)
+    return {"dashboard": dashboard, "signed": release.sign_offs.defer("evidence").first()}
+
+
+@panel("release-tabs", "dashboards/release_tabs.html")
+def release_tabs(request: HttpRequest, project: Project, release: Release) -> dict[str, Any]:
+    route = request.resolver_match.view_name if request.resolver_match else ""
+    return {"tabs": tabs_of(project, release, route)}

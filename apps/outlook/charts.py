@@ -1,18 +1,8 @@
 from datetime import date
-from typing import Any, TypedDict
+from typing import Any
 
 from apps.core.charts import Chart, Series
 from apps.outlook.engine.results import BurnDown, TrackerOutlook, TrackRecord
-
-_SPARK_WIDTH, _SPARK_HEIGHT = 160, 32
-
-
-class Sparkline(TypedDict):
-    """The `points` of SVG shapes."""
-
-    past: str
-    ahead: str
-    band: str
 
 
 def burn_down_chart(burn_down: BurnDown, marks: dict[str, str | None]) -> Chart:
@@ -32,21 +22,6 @@ def burn_down_chart(burn_down: BurnDown, marks: dict[str, str | None]) -> Chart:
         "The forecast includes new ones; the band is the 90 % range.",
         plotly={"shapes": [_mark(label, day, place) for place, (label, day) in enumerate(shown.items())]},
     )
-
-
-def sparkline(burn_down: BurnDown) -> Sparkline:
-    """The same picture, small enough for a list and drawn without Plotly."""
-    past, ahead = _dates(burn_down["past_days"]), _dates(burn_down["days"])
-    span, top = (ahead[-1] - past[0]).days, max(*burn_down["past"], *burn_down["high"], 1)
-
-    def line(days: list[date], counts: list[int]) -> str:
-        return " ".join(
-            f"{_SPARK_WIDTH * (day - past[0]).days / span:.0f},{_SPARK_HEIGHT * (1 - count / top):.1f}"
-            for day, count in zip(days, counts, strict=True)
-        )
-
-    band = line(ahead + ahead[::-1], burn_down["high"] + burn_down["low"][::-1])
-    return Sparkline(past=line(past, burn_down["past"]), ahead=line(ahead, burn_down["median"]), band=band)
 
 
 def track_record_chart(record: TrackRecord | None, title: str, unit: str) -> Chart | None:

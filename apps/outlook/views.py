@@ -23,7 +23,7 @@ class OutlookView(ProjectPage):
         stored = stored_outlook(self.project)
         outlook = stored.of(release)
         return super().get_context_data(
-            title=f"Outlook for release {release}" if release else "Outlook",
+            title="Outlook",
             release=release,
             releases=self.project.releases.filter(pk__in=[key for key in stored.results if key.isdecimal()]),
             is_empty=not self.project.defects.exists(),

@@ -142,9 +142,7 @@ def objectives_of(release: Release) -> list[Objective]:
         .defer("dataset__stored_data", "dataset__severities")
     )
     for objective in objectives:
-        objective.release, objective.dataset.project = release, release.project
-        if objective.dataset.release_id == release.pk:
-            objective.dataset.release = release
+        objective.release, objective.dataset = release, _of_release(objective.dataset, release)
     return objectives
 
 
@@ -166,4 +164,15 @@ def _standing(objective: Objective, plan: Plan) -> Standing:
 def release_dataset(release: Release) -> Dataset | None:
     """The data set that speaks for all of a release's failures: its live one, unless another was chosen."""
     chosen = Dataset.objects.filter(release_objectives__release=release, release_objectives__severity="all")
-    return chosen.first() or default_dataset(release)
+    dataset = chosen.select_related("live").defer("stored_data", "severities").first() or default_dataset(
+        release
+    )
+    return dataset and _of_release(dataset, release)
+
+
+def _of_release(dataset: Dataset, release: Release) -> Dataset:
+    """Spares it the queries for rows that are at hand."""
+    dataset.project = release.project
+    if dataset.release_id == release.pk:
+        dataset.release = release
+    return dataset

@@ -14,10 +14,12 @@ from apps.accounts.models import User
 from apps.defects.importing import priorities
 from apps.defects.models import Change, Comment, Decision, Defect, Severity
 from apps.defects.models.decisions import LONGEST_REASON
+from apps.projects.caching import cached
 from apps.readiness.facts import Facts
 from apps.readiness.results import KnownIssue
 
 SERIOUS = (Severity.Level.CRITICAL, Severity.Level.MAJOR)
+_MAX_IDS_SENT = 900  # SQLite limits the parameters of a query
 _VIA_TRACKER = ("import", "sync")
 
 
@@ -53,11 +55,13 @@ class _Decided(NamedTuple):
 
 def known_issues(facts: Facts, tolerated: Collection[int]) -> list[KnownIssue]:
     """The gravest first. Open defects of the `tolerated` levels ship; the others still block the release."""
-    return _Finder(facts).issues(tolerated)
+    name = ("known-issues", facts.release.pk, *map(int, tolerated))
+    return cached(facts.project, name, lambda: _Finder(facts, tolerated).issues())
 
 
 class _Finder:
-    def __init__(self, facts: Facts) -> None:
+    def __init__(self, facts: Facts, tolerated: Collection[int]) -> None:
+        self.tolerated = tolerated
         self.facts, self.scope, self.release = facts, facts.scope, facts.release
         self.severities = {row.pk: row for row in facts.project.severities.all()}
         self.present = Defect.objects.in_project(facts.project).filter(self.scope.present).order_by()
@@ -66,12 +70,13 @@ class _Finder:
                 found_at__gte=facts.report_rates.end_of(self.release.released_on)
             )
 
-    def issues(self, tolerated: Collection[int]) -> list[KnownIssue]:
-        rows = self._rows()
-        decided = self._decisions()
+    def issues(self) -> list[KnownIssue]:
+        if not (rows := self._rows()):
+            return []
+        decided = self._decisions([row["pk"] for row in rows])
         issues = []
         for row in rows:
-            kind = self._kind(row, tolerated)
+            kind = self._kind(row)
             if kind:
                 issues.append((kind, row, decided[kind].get(row["pk"])))
         people = User.objects.in_bulk({entry.by for *_, entry in issues if entry and entry.by})
@@ -100,16 +105,19 @@ class _Finder:
     @cached_property
     def _candidates(self) -> QuerySet[Defect]:
         serious = [pk for pk, severity in self.severities.items() if severity.level in SERIOUS]
+        tolerated = [pk for pk in serious if self.severities[pk].level in self.tolerated]
+        downgraded = Q(pk__in=self._severity_changes.values("defect"))
+        ships = Q(severity__in=tolerated) | self.scope.deferred | self.scope.accepted | downgraded
         unfixed = (
-            Q(status__in=Defect.OPEN_STATUSES)
+            Q(ships, status__in=Defect.OPEN_STATUSES)
             | Q(resolution=Defect.Resolution.WONT_FIX)
             | Q(self.scope.deferred, resolution=Defect.Resolution.FIXED)
             | Q(self._during("closed_at"), resolution=Defect.Resolution.NOT_REPRODUCIBLE)
         )
-        was_serious = Q(severity__in=serious) | Q(pk__in=self._severity_changes.values("defect"))
+        was_serious = Q(severity__in=serious) | downgraded
         return self.present.filter(unfixed, was_serious | Q(self.scope.accepted, severity=None))
 
-    def _rows(self) -> Iterable[dict[str, Any]]:
+    def _rows(self) -> list[dict[str, Any]]:
         columns = (
             "pk",
             "number",
@@ -120,7 +128,8 @@ class _Finder:
             "target_release",
             "closed_at",
         )
-        return list(self._candidates.values(*columns))
+        # An index picks them out, so that only their own rows, with the long texts, are read.
+        return list(Defect.objects.filter(pk__in=self._candidates.values("pk")).order_by().values(*columns))
 
     @cached_property
     def _severity_changes(self) -> QuerySet[Change]:
@@ -152,7 +161,7 @@ class _Finder:
     def _later(self) -> dict[int, str]:
         return {release.pk: release.name for release in self.scope.later}
 
-    def _kind(self, row: dict[str, Any], tolerated: Collection[int]) -> Kind | None:
+    def _kind(self, row: dict[str, Any]) -> Kind | None:
         level, is_downgraded = self._level(row), row["pk"] in self._downgrades
         if (
             row["pk"] in self._acceptances
@@ -168,10 +177,10 @@ class _Finder:
             )
         if row["target_release"] in self._later:
             return Kind.DEFERRED
-        return Kind.DOWNGRADED if is_downgraded else Kind.OPEN if level in tolerated else None
+        return Kind.DOWNGRADED if is_downgraded else Kind.OPEN if level in self.tolerated else None
 
-    def _decisions(self) -> dict[Kind, dict[int, _Decided]]:
-        ids = self._candidates.values("pk")
+    def _decisions(self, found: list[int]) -> dict[Kind, dict[int, _Decided]]:
+        ids = found if len(found) <= _MAX_IDS_SENT else self._candidates.values("pk")
         changes: dict[str, dict[int, _Decided]] = {"target_release": {}, "resolution": {}}
         recorded = Change.objects.filter(defect__in=ids, field__in=list(changes))
         for field, defect, author, at, via in recorded.values_list(

@@ -38,6 +38,7 @@ class Spell(Scoped):
     """A stretch of time for which a release had one verdict. The current one serves the home page."""
 
     project_path = "release__project"
+    is_derived = True
 
     release = models.ForeignKey(Release, models.CASCADE, related_name="verdict_spells")
     verdict = models.CharField(max_length=25, choices=Verdict)
@@ -86,6 +87,10 @@ class SignOff(Scoped):
         if not self._state.adding:
             raise TypeError("A sign-off never changes.")
         super().save(*args, **kwargs)
+
+    @property
+    def tone(self) -> str:
+        return Verdict(self.verdict).tone
 
     def get_absolute_url(self) -> str:
         return reverse("readiness:sign_off", args=[self.project.slug, self.pk])

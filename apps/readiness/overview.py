@@ -1,48 +1,112 @@
 """Releases at a glance, from the recorded verdicts, in a few queries however many there are."""
 
 from collections import Counter
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from functools import cached_property
 
 from django.db.models import Exists, OuterRef
+from django.utils import timezone
 
 from apps.planning.models import Objective
 from apps.projects.models import Project, Release, ReleaseQuerySet
+from apps.readiness.figures import BADGES
+from apps.readiness.gates import Status
 from apps.readiness.models import GateSettings, SignOff, Spell, Verdict
-from apps.readiness.results import Dates
+from apps.readiness.queries import brief_report
+from apps.readiness.results import ReleaseDate, Report
+from apps.readiness.sparklines import DateBar, Sparkline, date_bar, sparkline
+from apps.readiness.summary import FORMAT, FailureRate, OpenBlockers, Summary
 from apps.readiness.watching import awaiting_check
 
 MOST_UNPLANNED_SHOWN = 3
+MAX_CHECK_AGE = timedelta(hours=2)  # a worker checks every hour
 
 
 @dataclass(frozen=True)
 class Glance:
     release: Release
-    spell: Spell | None
-    is_behind: bool
-    is_planned: bool
+    verdict: Verdict | None = None  # None until it has been checked
+    summary: Summary | None = None
+    checked_at: datetime | None = None
+    is_behind: bool = False
+    is_planned: bool = True
+    is_signed: bool = False
+
+    @property
+    def trusted_verdict(self) -> Verdict | None:
+        """A pass that may be out of date is not shown as one."""
+        return None if self.is_behind and self.verdict == Verdict.READY else self.verdict
 
     @property
     def badge(self) -> tuple[str, str]:
-        """A pass that may be out of date is not shown as one."""
-        if self.spell is None or (self.is_behind and self.spell.verdict == Verdict.READY):
-            return "neutral", "Being checked"
-        return self.spell.tone, self.spell.get_verdict_display()
+        verdict = self.trusted_verdict
+        return (verdict.tone, verdict.label) if verdict else ("neutral", "Being checked")
 
     @property
-    def forecast(self) -> Dates | None:
-        """For the whole release. A check by an earlier version has only that of the failure intensity."""
-        summary = self.spell.summary if self.spell else {}
-        return summary.get("release_date", summary.get("forecast"))
+    def forecast(self) -> ReleaseDate | None:
+        return self.summary["release_date"] if self.summary else None
+
+    @property
+    def days_left(self) -> int | None:
+        planned = self.release.planned_on
+        return (planned - self.release.project.today()).days if planned else None
+
+    @cached_property
+    def open_blockers(self) -> OpenBlockers | None:
+        blockers = self.summary["open_blockers"] if self.summary else None
+        if blockers and self.is_behind and blockers["status"] == Status.PASS:
+            unknown = [row | {"open": None} for row in blockers["severities"]]
+            return OpenBlockers(
+                status=Status.UNKNOWN.value, open=None, is_doubtful=True, severities=unknown, weekly=[]
+            )
+        return blockers
+
+    @cached_property
+    def failure_rate(self) -> FailureRate | None:
+        rate = self.summary["failure_rate"] if self.summary else None
+        if rate and self.is_behind and rate["tone"] == "good":
+            return rate | {"tone": "neutral", "label": "Being checked"}
+        return rate
+
+    @property
+    def gates(self) -> list[str]:
+        """The status of each, the worst first. None are known while the summary may be out of date."""
+        statuses = self.summary["gates"] if self.summary and not self.is_behind else []
+        return sorted(statuses, key=list(BADGES).index)
+
+    @property
+    def gates_passed(self) -> int:
+        return self.gates.count(Status.PASS)
+
+    @property
+    def held_by(self) -> list[str]:
+        return self.summary["blocking"] if self.summary else []
+
+    @property
+    def date_bar(self) -> DateBar | None:
+        return date_bar(self.release.project.today(), self.release.planned_on, self.forecast)
+
+    @property
+    def blockers_line(self) -> Sparkline | None:
+        if (blockers := self.open_blockers) is None:
+            return None
+        limits = [row["allowed"] for row in blockers["severities"]]
+        # A sum of limits is no limit: two critical defects fail, however many major ones are allowed.
+        return sparkline(blockers["weekly"], sum(limits) if len(limits) == 1 or not any(limits) else None)
+
+    @property
+    def rate_line(self) -> Sparkline | None:
+        rate = self.failure_rate
+        return sparkline(rate["past"], rate["objective"], log=True) if rate else None
 
     @property
     def rank(self) -> tuple[bool, int, float, date]:
         """The worst verdict first, then the least chance of making its date, then the nearest date."""
-        verdict = Verdict(self.spell.verdict) if self.spell else Verdict.INSUFFICIENT
         chance = self.forecast["probability"] if self.forecast else None
         return (
             not self.is_planned,
-            list(Verdict).index(verdict),
+            list(Verdict).index(self.verdict or Verdict.INSUFFICIENT),
             1 if chance is None else chance,
             self.release.planned_on or date.max,
         )
@@ -61,10 +125,44 @@ def glances(releases: ReleaseQuerySet) -> list[Glance]:
         GateSettings.objects.filter(release__in=releases.under_way()).values_list("release", flat=True)
     )
     found = (
-        Glance(row, spells.get(row.pk), row.project_id in behind, bool(row.planned_on) or row.pk in aimed_at)
+        _recorded(
+            Glance(row, is_planned=bool(row.planned_on) or row.pk in aimed_at, is_signed=row.is_signed),
+            spells.get(row.pk),
+            is_awaited=row.project_id in behind,
+        )
         for row in rows
     )
     return sorted(found, key=lambda glance: glance.rank)
+
+
+def _recorded(glance: Glance, spell: Spell | None, *, is_awaited: bool) -> Glance:
+    """Evidence ages from one day to the next, and a worker may have stopped."""
+    if spell is None:
+        return replace(glance, is_behind=True)
+    project, summary = (
+        glance.release.project,
+        spell.summary if spell.summary.get("format") == FORMAT else None,
+    )
+    is_old = (
+        spell.checked_at.astimezone(project.zone).date() < project.today()
+        or timezone.now() - spell.checked_at > MAX_CHECK_AGE
+    )
+    is_behind = is_awaited or is_old or summary is None
+    return replace(
+        glance,
+        verdict=Verdict(spell.verdict),
+        summary=summary,
+        checked_at=spell.checked_at,
+        is_behind=is_behind,
+    )
+
+
+def present_glance(glance: Glance) -> tuple[Glance, Report]:
+    """As the readiness page has it now, whatever is on record."""
+    report, summary = brief_report(glance.release)
+    checked_at = datetime.fromisoformat(report["checked_at"])
+    verdict = Verdict(report["verdict"])
+    return replace(glance, verdict=verdict, summary=summary, checked_at=checked_at, is_behind=False), report
 
 
 def without_old_versions(found: list[Glance]) -> tuple[list[Glance], list[tuple[Project, int]]]:

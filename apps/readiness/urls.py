@@ -12,6 +12,7 @@ in_project = [
     path("<int:pk>/", views.ReadinessView.as_view(), name="release"),
     path("<int:pk>/gates/", views.GatesView.as_view(), name="gates"),
     path("<int:pk>/sign/", views.SignView.as_view(), name="sign"),
+    path("<int:pk>/sign-offs/", views.SignOffsView.as_view(), name="sign_offs"),
     path("sign-offs/<int:pk>/", views.SignOffView.as_view(), name="sign_off"),
     path("sign-offs/<int:pk>.json", views.SignOffDownloadView.as_view(), name="sign_off_download"),
 ]

@@ -15,13 +15,15 @@ from apps.readiness import choosing, forms, signing, wording
 from apps.readiness.api import SignOffSerializer
 from apps.readiness.blockers import BLOCKING, blockers_of
 from apps.readiness.charts import trend_chart
+from apps.readiness.figures import gate_figures
 from apps.readiness.models import SignOff, Verdict
 from apps.readiness.overview import glances
+from apps.readiness.queries import full_report
 from apps.readiness.report import report_on
 from apps.readiness.results import Report
 from apps.readiness.watching import awaits_outlook, is_refreshing
 
-_HISTORY_SHOWN = 10
+_HISTORY_SHOWN, _MAX_ISSUES_SHOWN = 20, 200
 
 
 def _is_busy(project: Project) -> bool:
@@ -39,15 +41,17 @@ def _burn_down(report: Report) -> Chart | None:
     return burn_down_chart(outlook["burn_down"], marks)
 
 
-def _shown(report: Report) -> dict[str, Any]:
+def _shown(report: Report, max_issues: int | None = None) -> dict[str, Any]:
     issues = report.get("known_issues")
     return {
         "report": report,
         "verdict": Verdict(report["verdict"]),
+        "gate_figures": gate_figures(report["gates"]),
         "blocking": blockers_of(report["gates"]),
         "other_gates": [gate for gate in report["gates"] if gate["status"] not in BLOCKING],
         "trend": report["trend"] and trend_chart(report["trend"]),
         "burn_down": _burn_down(report),
+        "known_issues": issues and issues[:max_issues],
         "known_issues_in_words": "" if issues is None else wording.known_issues_in_words(issues),
         "comparison_in_words": wording.comparison_in_words(report.get("comparison", [])),
     }
@@ -74,11 +78,23 @@ class ReadinessView(ProjectPage):
         signed = release.sign_offs.first()
         return super().get_context_data(
             release=release,
-            title=f"Readiness of release {release}",
             refreshing=refreshing,
             signed=signed,
-            history=release.verdict_spells.all()[:_HISTORY_SHOWN],
-            **_shown(signing.current_report(release, signed)),
+            may_decide=self.project.can_manage,
+            **_shown(full_report(release, signed), _MAX_ISSUES_SHOWN),
+        )
+
+
+class SignOffsView(ProjectPage):
+    model = Release
+    template_name = "readiness/sign_offs.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        release = self.get_object()
+        return super().get_context_data(
+            release=release,
+            sign_offs=release.sign_offs.defer("evidence"),
+            history=release.verdict_spells.defer("summary")[:_HISTORY_SHOWN],
         )
 
 
@@ -102,14 +118,12 @@ class ReleaseFormView(ProjectFormView):
         return self.url("readiness:release", self.release.pk)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        title = self.title.format(release=self.release)
-        return super().get_context_data(title=title, cancel_url=self.back, **kwargs)
+        return super().get_context_data(release=self.release, cancel_url=self.back, **kwargs)
 
 
 class GatesView(ReleaseFormView):
     form_class = forms.GatesForm
     template_name = "readiness/gates.html"
-    title = "Gates of release {release}"
     introduction = "The release is ready when it passes every gate that is ticked."
 
     def get_form_kwargs(self) -> dict[str, Any]:
@@ -131,7 +145,6 @@ class GatesView(ReleaseFormView):
 class SignView(ReleaseFormView):
     form_class = forms.SignOffForm
     template_name = "readiness/sign.html"
-    title = "Sign off release {release}"
 
     @cached_property
     def report(self) -> Report:

@@ -35,7 +35,7 @@ def doubt_about(dataset: Dataset, result: AnalysisResult, *, ages: bool = True) 
         return Doubt(
             "An earlier version of SRel made this result, which has yet to be made again.", is_age=True
         )
-    if dataset.is_live and (words := _why_incomplete(dataset.live, result["data"]["failures"])):
+    if dataset.is_live and (words := _why_incomplete(dataset, result["data"]["failures"])):
         return Doubt(words)
     if (end := dataset.options.get("range_end")) and end < dataset.stored_data["end"]:
         return Doubt("The analysis is set to stop before the end of the data.", is_age=True)
@@ -92,8 +92,11 @@ def _why_old(dataset: Dataset) -> str | None:
     return None
 
 
-def _why_incomplete(live: LiveDataset, failures: int) -> str | None:
-    recency, left_out = recency_of(live), sum(live.left_out.get(reason, 0) for reason in MAY_BELONG)
+def _why_incomplete(dataset: Dataset, failures: int) -> str | None:
+    recency, left_out = (
+        recency_of(dataset),
+        sum(dataset.live.left_out.get(reason, 0) for reason in MAY_BELONG),
+    )
     if left_out > LARGEST_SHARE_LEFT_OUT * failures:
         return f"The data leave out {counted(left_out, 'failure')} that may belong in them."
     if recency and recency.left_out_lately > max(1, _LARGEST_SHARE_LEFT_OUT_LATELY * recency.held_lately):

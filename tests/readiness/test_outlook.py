@@ -8,11 +8,13 @@ import pytest
 from apps.defects.decisions import accept
 from apps.jobs.models import Job
 from apps.outlook.models import StoredOutlook
+from apps.planning.forecast.forecaster import Forecaster
 from apps.projects.models import Release
 from apps.readiness.models import SignOff
 from apps.readiness.release_date import later_of
 from apps.readiness.watching import check_with_the_calendar
 from tests.outlook.trackers import releases, steady, still_open, store
+from tests.planning.factories import make_objective
 
 
 @pytest.fixture
@@ -49,7 +51,8 @@ def test_a_tracker_alone_gives_the_release_a_date_on_every_page(team, tracked, c
     day, browser = date.fromisoformat(whole["expected_on"]), as_user(cast.viewer)
     for url in ("/", f"/projects/apollo/readiness/{release}/", f"/projects/apollo/outlook/{release}/"):
         page = browser.get(url).text.replace("\N{NO-BREAK SPACE}", " ")
-        assert f"about {day.day} {day:%b %Y}" in page and "Burn-down of the blockers" in page, url
+        assert f"about {day.day} {day:%b %Y}" in page, url
+        assert ("Open blockers in the last 12 weeks" if url == "/" else "Burn-down of the blockers") in page
     assert team.send("get", "outlook/")["result"]["arrivals"] == outlook["result"]["arrivals"]
 
 
@@ -82,6 +85,24 @@ def test_the_date_waits_for_both_and_the_forecast_stays_that_of_the_intensity(te
     assert both["release_date"]["waits_for"] == ["intensity", "blockers"]
     assert both["release_date"]["probability"] < 0.5 * both["forecast"]["probability"]
     assert both["forecast"]["expected_on"] and both["release_date"]["expected_on"] is None
+
+
+def test_two_likely_dates_whose_later_is_beyond_the_horizon_give_a_floor(
+    team, tracked, monkeypatch, estimated
+):
+    release = tracked(blockers=5, **{"intensity-ratio": 0.5})
+    objective = make_objective(Release.objects.get(pk=release), unit="days")
+    estimated(objective.dataset, [0.2, 0.3, 0.4])
+    team.settle()
+    stored = StoredOutlook.objects.get()
+    stored.results[str(release)]["blockers"]["days_to_clear"] = [10] * 60 + [None] * 40
+    stored.save()
+    testing = np.array([50.0] * 60 + [np.inf] * 40)
+    monkeypatch.setattr(Forecaster, "days", lambda *what_if: (testing, ""))
+    answer = team.send("get", f"releases/{release}/readiness/")
+    whole, words = answer["release_date"], " ".join(answer["when"]).replace("\N{NO-BREAK SPACE}", " ")
+    assert (whole["expected_on"], whole["not_before"]) == (None, str(team.day(-50)))
+    assert words.startswith("It will probably not ship before") and "too far off to forecast is 64 %" in words
 
 
 def test_an_old_log_gives_no_date_and_passes_no_gate(team, tracked):

@@ -1,7 +1,8 @@
 """The metrics pages. Each is one tab, under the defect filter in its address."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from apps.core.errors import InputError
 from apps.defects import tables
@@ -12,8 +13,10 @@ from apps.defects.metrics.density import density, productivity
 from apps.defects.metrics.flow import PERIODS, flow
 from apps.defects.metrics.phases import phase_report
 from apps.defects.models import DefectQuerySet
+from apps.projects.caching import cached
 from apps.projects.scoped_views import ProjectPage
 
+T = TypeVar("T")
 TABS = {
     "defects:metrics": "Arrivals and backlog",
     "defects:age": "Age",
@@ -28,6 +31,10 @@ class MetricsView(ProjectPage):
 
     def figures(self, defects: DefectQuerySet) -> dict[str, Any]:
         raise NotImplementedError
+
+    def cached(self, compute: Callable[[], T]) -> T:
+        # A filter may speak of the user, as "mine" does.
+        return cached(self.project, (self.request.get_full_path(), self.user.pk), compute)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         self.filter = analysis_filter(self.project, self.request.GET)
@@ -46,7 +53,7 @@ class FlowView(MetricsView):
 
     def figures(self, defects: DefectQuerySet) -> dict[str, Any]:
         period = self.request.GET.get("period", "")
-        report = flow(self.project, defects, period if period in PERIODS else "")
+        report = self.cached(lambda: flow(self.project, defects, period if period in PERIODS else ""))
         return {"report": report, "any": report.total, "charts": charts.flow_charts(report, self.link)}
 
 
@@ -54,7 +61,7 @@ class AgeView(MetricsView):
     template_name = "defects/metrics/age.html"
 
     def figures(self, defects: DefectQuerySet) -> dict[str, Any]:
-        report = age(defects)
+        report = self.cached(lambda: age(defects))
         oldest = tables.for_table(defects.open().filter(found_at__isnull=False)).order_by("found_at")[:10]
         return {
             "report": report,
@@ -69,7 +76,7 @@ class PhasesView(MetricsView):
 
     def figures(self, defects: DefectQuerySet) -> dict[str, Any]:
         release = self.filter.chosen_release()
-        report = phase_report(self.project, defects, release)
+        report = self.cached(lambda: phase_report(self.project, defects, release))
         largest = max((max(row.found_by_origin) for row in report.phases), default=0)
         matrix = [
             (
@@ -105,7 +112,7 @@ class DensityView(MetricsView):
     template_name = "defects/metrics/density.html"
 
     def figures(self, defects: DefectQuerySet) -> dict[str, Any]:
-        report = density(self.project, defects, self.filter.chosen("component"))
+        report = self.cached(lambda: density(self.project, defects, self.filter.chosen("component")))
         return {
             "report": report,
             "any": report.without_component or any(row.defects for row in report.components),
@@ -118,7 +125,7 @@ class ProductivityView(MetricsView):
     template_name = "defects/metrics/productivity.html"
 
     def figures(self, defects: DefectQuerySet) -> dict[str, Any]:
-        report = productivity(self.project, defects, self.filter.chosen("release"))
+        report = self.cached(lambda: productivity(self.project, defects, self.filter.chosen("release")))
         return {
             "report": report,
             "any": True,

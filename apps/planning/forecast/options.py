@@ -66,7 +66,10 @@ def _less_scope(release: Release) -> Iterator[_Change]:
     so much more of the whole."""
     failures = release.defects.counted().exclude(found_at=None).exclude(how_found__in=_NOT_FAILURES)
     failures = failures.exclude(phase_found__stage=Phase.Stage.DEVELOPMENT)
-    names = list(failures.order_by("-found_at").values_list("component__name", flat=True)[:_RECENT_FAILURES])
+    latest = failures.filter(project=release.project_id).order_by(
+        "-found_at"
+    )  # the project's index has that order
+    names = list(latest.values_list("component__name", flat=True)[:_RECENT_FAILURES])
     for name, count in Counter(filter(None, names)).most_common(_COMPONENTS_OFFERED):
         if _SMALLEST_SHARE <= (share := count / len(names)) < 1:
             label = f"Defer {name}, which had {count} of the last {len(names)} failures"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from apps.core.errors import InputError
 from apps.core.formatting import significant
-from apps.core.units import SECONDS_IN
+from apps.core.units import SECONDS_IN, with_unit
 from apps.planning.formulas.objectives import CALENDAR_TIME, plain_unit
 from apps.planning.formulas.systems import Array
 from apps.planning.formulas.working_calendar import WorkingCalendar
@@ -51,5 +51,5 @@ def pace_of(dataset: Dataset, release: Release, calendar: WorkingCalendar) -> Pa
     return Pace(
         per_day,
         calendar,
-        f"Testing goes on as since {since}: {significant(amount)} {shown_unit} each working day.",
+        f"Testing goes on as since {since}: {with_unit(significant(amount), shown_unit)} each working day.",
     )

@@ -9,6 +9,7 @@ from django.db.models import Sum
 
 from apps.core.errors import InputError
 from apps.core.formatting import significant
+from apps.core.units import with_unit
 from apps.planning.forecast.pace import counts_calendar_time
 from apps.planning.forecast.results import Effort, Stage, WhatIf, Workload
 from apps.planning.formulas.calendar_time import Supply, hours_along, read_off
@@ -82,12 +83,13 @@ def changed(supplies: dict[str, Supply], what_if: WhatIf) -> list[Supply]:
 
 
 def describe(supplies: list[Supply], calendar: WorkingCalendar) -> str:
-    day = f"{significant(calendar.hours_per_day)} hours each working day"
+    day = f"{with_unit(significant(calendar.hours_per_day), 'hours')} each working day"
     if len(supplies) == 1:
         only = supplies[0]
         return (
-            f"{only.name}: {significant(only.available)}, for {day}, at {significant(only.per_hour)} hours for each "
-            f"hour of execution and {significant(only.per_failure)} for each failure."
+            f"{only.name}: {significant(only.available)}, for {day}, "
+            f"at {with_unit(significant(only.per_hour), 'hours')} for each hour of execution "
+            f"and {significant(only.per_failure)} for each failure."
         )
     counts = ", ".join(f"{supply.name.lower()}: {significant(supply.available)}" for supply in supplies)
     return f"The scarcest resource sets the pace, for {day} ({counts})."

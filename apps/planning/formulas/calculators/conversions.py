@@ -5,6 +5,7 @@ from typing import Any
 from apps.calculators.declaring import Number, Output, Positive, Results, Share, Table, Text, calculator
 from apps.core.errors import InputError
 from apps.core.formatting import percent, significant
+from apps.core.units import with_unit
 from apps.planning.formulas import objectives
 from apps.planning.formulas.calculators.effort import GROUP
 from apps.planning.formulas.calculators.musa import OBJECTIVE, RATE
@@ -42,7 +43,8 @@ def _conversion(results: Results) -> str:
         for name in ("availability", "reliability")
         if results[name] is not None
     ]
-    rate = f"{significant(results['intensity'])} {RATE} is one in {significant(results['mttf'])} hours"
+    mttf = with_unit(significant(results["mttf"]), "hours")
+    rate = f"{significant(results['intensity'])} {RATE} is one in {mttf}"
     return f"{rate}: {' and '.join(shares)}." if shares else f"{rate}."
 
 

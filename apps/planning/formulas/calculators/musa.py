@@ -8,6 +8,7 @@ from apps.calculators.declaring import Number, Output, Positive, Results, calcul
 from apps.core.charts import Chart, Colour, Series
 from apps.core.errors import InputError
 from apps.core.formatting import significant
+from apps.core.units import with_unit
 from apps.planning.formulas.growth import Basic, GrowthModel, Logarithmic
 
 GROUP = "Reliability growth from given parameters"
@@ -80,12 +81,12 @@ def _progress(
 def _answer(results: Results) -> str:
     now = f"The intensity is {significant(results['intensity'])} {RATE}"
     if results["more_time"] is None:
-        return f"{now}, after {significant(results['failures'])} failures."
+        return f"{now}, after {with_unit(significant(results['failures']), 'failures')}."
     if not results["more_time"]:
         return f"{now}, which meets the objective."
     return (
-        f"{now}. The objective is {significant(results['more_time'])} hours of execution and "
-        f"{significant(results['more_failures'])} failures away."
+        f"{now}. The objective is {with_unit(significant(results['more_time']), 'hours')} of execution and "
+        f"{with_unit(significant(results['more_failures']), 'failures')} away."
     )
 
 

@@ -1,0 +1,2 @@
+def populate(cast):
+    """The dashboards open releases, which the projects' samples have made."""
