@@ -39,7 +39,7 @@ def _purge_dependents(
             rows = rows.exclude(pk=keep.pk)
         while batch := list(rows.values_list("pk", flat=True)[:BATCH_SIZE]):
             yield from _purge_dependents(dependent, batch, keep, above)
-            yield dependent._base_manager.filter(pk__in=batch).delete()[0]
+            yield dependent._base_manager.filter(pk__in=batch).only("pk").delete()[0]
 
 
 @cache
