@@ -83,9 +83,11 @@ class InvitationListSerializer(serializers.Serializer[Any]):
 class InvitationSerializer(serializers.Serializer[Invitation]):
     entry = serializers.CharField()
     status = serializers.ChoiceField(InvitationStatus.choices)
-    user = UsernameField(read_only=True, allow_null=True)
+    user = serializers.CharField(source="user.username", allow_null=True)
     reason = serializers.CharField(allow_blank=True, help_text="Why it was refused.")
-    link = serializers.CharField(allow_blank=True, help_text="At which a new user chooses a password.")
+    link = serializers.CharField(
+        allow_blank=True, help_text="At which a new user signs in for the first time."
+    )
 
 
 class InvitationResultsSerializer(serializers.Serializer[Any]):

@@ -9,7 +9,7 @@ from django.db import models, transaction
 
 from apps.accounts.links import password_link
 from apps.accounts.models import User
-from apps.accounts.services import save_user
+from apps.accounts.services import free_username, save_user
 from apps.core.errors import InputError
 from apps.core.mail import send_after_commit
 from apps.projects.address_lists import Listed, read_people
@@ -17,7 +17,7 @@ from apps.projects.models import Membership, Project, Role
 
 MAX_PEOPLE = 200
 MAX_LIST_LENGTH = 50_000
-MAX_NAME_LENGTH = 150  # of a username, and of a first or last name
+MAX_NAME_LENGTH = 150
 MAX_ADDRESS_LENGTH = 254
 
 
@@ -34,7 +34,7 @@ class Invitation:
     status: InvitationStatus
     user: User | None = None
     reason: str = ""
-    link: str = ""  # at which a new user chooses a password
+    link: str = ""  # at which a new user signs in for the first time
 
     @property
     def tone(self) -> str:
@@ -106,17 +106,6 @@ def _add_user(person: Listed, may_add_users: bool) -> User:
     if not may_add_users:
         raise InputError("Nobody here has this address, and only an administrator can invite new people.")
     first_name, _, last_name = person.name[:MAX_NAME_LENGTH].partition(" ")
-    username = _free_username(person.key)
-    return save_user(User(username=username, email=person.key, first_name=first_name, last_name=last_name))
-
-
-def _free_username(address: str) -> str:
-    """What comes before the @, with a number if that is taken."""
-    local_part = address.rpartition("@")[0].lower()[: MAX_NAME_LENGTH - 10]
-    stem = (
-        "".join(character for character in local_part if character.isalnum() or character in ".+-_") or "user"
-    )
-    similar = User.objects.filter(username__istartswith=stem).values_list("username", flat=True)
-    taken = {name.lower() for name in similar}
-    candidates = (stem, *(f"{stem}{number}" for number in range(2, len(taken) + 2)))
-    return next(name for name in candidates if name not in taken)
+    user = User(username=free_username(person.key), first_name=first_name, last_name=last_name)
+    user.email = user.confirmed_email = person.key  # an administrator vouches for it
+    return save_user(user)

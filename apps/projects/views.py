@@ -128,7 +128,7 @@ class InviteView(ProjectFormView):
     @property
     def introduction(self) -> str:  # type: ignore[override]
         if self.user.is_superuser:
-            return "People who have an account are added at once. The others get one, and a link to choose a password."
+            return "People who have an account are added at once. The others get one, and a link to sign in."
         return "People who have an account are added at once. Only an administrator can invite the others."
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

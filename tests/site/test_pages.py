@@ -22,7 +22,8 @@ MAIN_DETAIL_PAGES = {
 NO_PAGE = re.compile(r"^/api/|\.\w+$|/(attachments|files|export|template|download)/")
 LINKS = "links => links.map(link => [link.href, Boolean(link.closest('.sidebar, .topbar'))])"
 SQUEEZED = """cells => cells.filter(cell => cell.checkVisibility() && cell.offsetWidth < 70)
-    .map(cell => cell.innerText).filter(text => text.length > 25)"""
+    .map(cell => cell.innerText.replace(cell.querySelector('.visually-hidden')?.innerText ?? '', ''))
+    .filter(text => text.length > 25)"""
 
 
 def pages(page, site):
