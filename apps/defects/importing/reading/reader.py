@@ -10,7 +10,7 @@ from apps.core.tables import CellError, DateOrder, Row
 from apps.defects.fields import LONGEST_TEXT
 from apps.defects.importing.reading.cells import CellReader
 from apps.defects.importing.reading.columns import Columns
-from apps.defects.importing.reading.custom_columns import CustomReader
+from apps.defects.importing.reading.custom_columns import CustomReader, without_guesses_at_custom_fields
 from apps.defects.importing.reading.fields import ROWS_IN_A_SHEET, Fault, Report, fitted
 from apps.defects.importing.reading.identities import identify, name_sheets
 from apps.defects.importing.reading.meanings import Catalogue, Meanings
@@ -47,6 +47,7 @@ def read_reports(
     progress: Callable[[float], None] = lambda share: None,
 ) -> Reading:
     """`usual_order` of day and month serves where the file's own dates leave it open."""
+    options = without_guesses_at_custom_fields(table, options, catalogue)
     columns = table.columns(options)
     sections, aside = sort_rows(table, columns)
     meanings = Meanings(table.tracker, options, catalogue, table.labels_decide(options))
