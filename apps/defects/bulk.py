@@ -14,7 +14,7 @@ from apps.defects import history
 from apps.defects.custom.kinds import is_custom
 from apps.defects.custom.values import store_custom_values, with_custom_values
 from apps.defects.fields import DEFECT_FIELDS
-from apps.defects.locking import MAX_AT_ONCE, locked_defects
+from apps.defects.locking import locked_defects
 from apps.defects.models import Category, Change, Defect, Label
 from apps.defects.services import MAX_LABELS, revised
 from apps.defects.signals import defects_saved
@@ -22,7 +22,6 @@ from apps.projects.models import Project, Scoped
 from apps.projects.services import delete_row, project_id_of
 from apps.projects.signals import announce
 
-MOST_AT_ONCE = MAX_AT_ONCE
 FIELDS = [field.name for field in DEFECT_FIELDS.values() if field.in_bulk]
 ADD_LABELS, REMOVE_LABELS = "add_labels", "remove_labels"
 VIA = "bulk edit"

@@ -264,6 +264,3 @@ class DecisionForm(ChosenDefectsForm):
             "target_release"
         ):
             self.add_error("kind", "You chose a release to defer to. Choose Defer, or clear that release.")
-
-
-BulkForm = ChosenDefectsForm
