@@ -1,6 +1,6 @@
 // Keeps what is typed into any form with a textarea in this browser, until the server has saved it.
 // A draft holds only the fields that were changed, each with the value that it was changed from.
-// `data-no-draft` leaves a form or a field out.
+// `data-no-draft` leaves a form or a field out. A link with `data-opens-draft` is clicked if its form has a draft.
 (() => {
   const { user, days } = document.currentScript.dataset;
   const PREFIX = "srel-draft:";
@@ -39,6 +39,14 @@
     }
   }
 
+  function storedKeys() {
+    try {
+      return Object.keys(localStorage).filter((key) => key.startsWith(PREFIX));
+    } catch {
+      return [];
+    }
+  }
+
   class Draft {
     constructor(form) {
       this.form = form;
@@ -72,7 +80,8 @@
       const files = [...this.form.querySelectorAll("input[type=file]")].flatMap((input) => [...input.files].map((file) => file.name));
       try {
         if (!Object.keys(fields).length) return this.forget();
-        this.id = Math.random().toString(36).slice(2);
+        // The server releases a draft by its id, which a second click on Save must therefore not change.
+        if (!same(fields, this.fields)) [this.id, this.fields] = [Math.random().toString(36).slice(2), fields];
         localStorage.setItem(this.key, JSON.stringify({ id: this.id, at: Date.now(), fields, files }));
       } catch {
         if (!this.hasWarned) this.note("warning", "This browser cannot keep a draft of this form. Its storage is full or turned off.");
@@ -156,13 +165,9 @@
 
   function forgetSavedAndOld() {
     const cookies = document.cookie.split("; ").map((cookie) => cookie.split("=")[0]).filter((name) => name.startsWith(SAVED_COOKIE));
-    try {
-      for (const key of Object.keys(localStorage).filter((key) => key.startsWith(PREFIX))) {
-        const { id, at = 0 } = stored(key) ?? {};
-        if (cookies.includes(SAVED_COOKIE + id) || Date.now() - at > days * 86_400_000) localStorage.removeItem(key);
-      }
-    } catch {
-      // The browser forbids storage, so there is nothing to forget.
+    for (const key of storedKeys()) {
+      const { id, at = 0 } = stored(key) ?? {};
+      if (cookies.includes(SAVED_COOKIE + id) || Date.now() - at > days * 86_400_000) localStorage.removeItem(key);
     }
     for (const name of cookies) document.cookie = `${name}=; max-age=0; path=/`;
   }
@@ -171,6 +176,10 @@
   document.addEventListener("htmx:load", () => {
     for (const form of document.querySelectorAll("form:is([method=post], [hx-post]):not([data-no-draft])")) {
       if (!drafts.has(form) && form.querySelector("textarea[name]")) drafts.set(form, new Draft(form));
+    }
+    for (const link of document.querySelectorAll("[data-opens-draft]")) {
+      link.removeAttribute("data-opens-draft");
+      if (storedKeys().some((key) => key.startsWith(`${PREFIX}${user}:${link.pathname}:`))) link.click();
     }
   });
   for (const type of ["input", "change"]) document.addEventListener(type, ({ target }) => drafts.get(target.form)?.save());

@@ -174,6 +174,9 @@ document.addEventListener("click", (event) => {
   const slot = event.target.closest("[data-cancel-edit]")?.closest(".comment-editing");
   if (!slot) return;
   event.preventDefault();
+  const textarea = slot.querySelector("textarea");
+  textarea.value = textarea.defaultValue;
+  textarea.dispatchEvent(new Event("change", { bubbles: true })); // which drops its draft
   slot.replaceChildren();
   slot.closest(".comment").querySelector("[hx-get]").focus();
 });

@@ -1,7 +1,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from html import escape
+from html import escape, unescape
 from typing import Any
 
 import nh3
@@ -75,6 +75,9 @@ class Document:
         else:
             html = plain_html(self.text)
         return mark_safe(_CLEANER.clean(html))
+
+    def without_markup(self) -> str:
+        return unescape(nh3.clean(self.html(), tags=set())).strip()
 
     def _inline(self, kind: str) -> Iterator[Token]:
         return (child for token in self.tokens for child in token.children or () if child.type == kind)

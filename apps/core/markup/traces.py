@@ -26,7 +26,7 @@ _FRAME = re.compile(
     )
 )
 _HEADLINE = re.compile(
-    r"(Uncaught |Unhandled [Ee]xception[.:] )?[\w.$]*(Exception|Error|Throwable)\w*(:|$| \[| \()"
+    r"(Uncaught |Unhandled [Ee]xception[.:] )?[\w.$]*(Exception|Error|Failure|Throwable)\w*(:|$| \[| \()"
     r"|Exception in thread |Caused by: |panic: |fatal error: |\[signal |Program (received|terminated) "
     r"|Thread \d+ .*:$|\(gdb\) |[Ss]tack (back)?trace:$"
     r"|During handling of the above exception|The above exception was the direct cause"

@@ -114,7 +114,8 @@ class CommentViewSet(EntryViewSet[Comment]):
     @action(detail=True, filterset_class=None)
     def revisions(self, request: Request, project: str, pk: int) -> Response:
         """What it said before each edit, latest first."""
-        page = self.paginate_queryset(self.get_object().revisions.all())
+        revisions: Any = self.get_object().revisions.all()
+        page: Any = self.paginate_queryset(revisions)
         return self.get_paginated_response(DefectCommentRevisionSerializer(page, many=True).data)
 
 

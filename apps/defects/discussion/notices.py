@@ -1,10 +1,10 @@
 """Who is told of what on a defect. One act gives a person one notice, of the kind that concerns them most."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from django.urls import reverse
+from django.utils.text import Truncator
 
 from apps.accounts.models import User
 from apps.defects.discussion import queries
@@ -16,20 +16,18 @@ from apps.inbox.services import Mail, notify, rewrite_excerpts
 WATCHED_FIELDS = ("status", "resolution", "severity", "assignee", "target_release")
 MAX_LISTED = 20
 MAX_EXCERPT_LENGTH = 2000
-_IMAGE = re.compile(r"!\[[^\[\]\n]*\]\([^\s()]*\)")
 
 
 def tell_of_comment(comment: Comment, earlier_text: str | None) -> None:
     defect, author, link = comment.defect, comment.author, comment.get_absolute_url()
     told = _tell_mentioned(defect, author, comment.text, earlier_text or "", comment.text_format, link)
+    excerpt = _excerpt(comment.text, comment.text_format)
     if earlier_text is None:
         watchers = set(queries.watchers_of(defect)) - set(told)
         text = f"{_name(author)} commented on {defect}"
-        notify(
-            watchers, defect.project, Kind.COMMENT, text, link, actor=author, excerpt=_excerpt(comment.text)
-        )
+        notify(watchers, defect.project, Kind.COMMENT, text, link, actor=author, excerpt=excerpt)
     else:
-        rewrite_excerpts(defect.project_id, link, _excerpt(comment.text))
+        rewrite_excerpts(defect.project_id, link, excerpt)
 
 
 def tell_of_new(defects: Sequence[Defect], user: User | None) -> None:
@@ -118,7 +116,9 @@ def _tell_mentioned(
     for person in people:
         watch_by_default([defect], person)
     words = f"{_name(user)} mentioned you in {defect}"
-    return notify(people, defect.project, Kind.MENTION, words, link, actor=user, excerpt=_excerpt(text))
+    return notify(
+        people, defect.project, Kind.MENTION, words, link, actor=user, excerpt=_excerpt(text, text_format)
+    )
 
 
 def _name(user: User | None) -> str:
@@ -139,5 +139,5 @@ def _link(defects: Sequence[Defect]) -> str:
     return reverse("defects:list", args=[defects[0].project.slug], query={"sort": "-updated_at"})
 
 
-def _excerpt(text: str) -> str:
-    return _IMAGE.sub("(image)", text[:MAX_EXCERPT_LENGTH]) + ("…" if len(text) > MAX_EXCERPT_LENGTH else "")
+def _excerpt(text: str, text_format: str) -> str:
+    return Truncator(queries.document(text, text_format).without_markup()).chars(MAX_EXCERPT_LENGTH)

@@ -65,7 +65,7 @@ def test_a_bulk_edit_gives_each_person_one_notice(cast):
 
 def test_words_taken_back_leave_the_inbox_and_opening_the_defect_reads_its_notices(cast, defect, as_user):
     comment = activity.add_comment(defect, cast.member, "The password is hunter2")
-    edit_comment(comment, cast.member, "The password is in the safe")
+    edit_comment(comment, cast.member, "The password is in the **safe**")
     assert Notice.objects.get().excerpt == "The password is in the safe"
     activity.remove_entry(comment, cast.member, cast.project)
     assert Notice.objects.unread().get().excerpt == ""
