@@ -79,6 +79,8 @@ class Merge:
     def _sides(self, name: str) -> Sides:
         if name in self.base.marks:
             ours = self.comparer.as_in_a_file(name, self.stored[name])
+            if (name, ours, self.base.marks[name]) == ("resolution", "fixed", "") and self._was_closed():
+                ours = ""  # `_settle` filled it in, and not a person
             return Sides(*(mark(name, value) != self.base.marks[name] for value in (self.said[name], ours)))
         entries = [entry for entry in self.base.history if entry.field == name]
         imported = [entry.new for entry in entries if entry.is_imported]
@@ -89,6 +91,9 @@ class Merge:
             theirs.split() != base.split() and (may_clear or is_given(self.said[name])),
             ours.split() != base.split() and any(not entry.is_imported for entry in entries),
         )
+
+    def _was_closed(self) -> bool:
+        return self.base.marks.get("status", "") not in ("", *OPEN_STATUSES)
 
     def _keep_a_judged_severity(self, taken: set[str], sides: dict[str, Sides]) -> None:
         """A priority may come to mean another severity without the tracker's having said anything new."""
