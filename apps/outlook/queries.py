@@ -6,8 +6,8 @@ from datetime import date, datetime
 import numpy as np
 from django.db.models import Q
 
+from apps.connections.queries import last_copied
 from apps.defects.blocking import ReleaseScope
-from apps.defects.importing.queries import last_import
 from apps.defects.models import Defect
 from apps.outlook.engine.answers import has_gone_silent
 from apps.outlook.engine.burndown import Backlog
@@ -33,7 +33,7 @@ class ProjectLog:
     @property
     def known_until(self) -> date:
         """Today, unless the log is a copy that is no newer than its import, or has ended."""
-        imported, last = last_import(self.project), self.history.last_entry
+        imported, last = last_copied(self.project), self.history.last_entry
         day = self._day(imported) or self.project.today()
         if last and (last > day.toordinal() or has_gone_silent(self.history, day.toordinal())):
             return date.fromordinal(last)

@@ -12,7 +12,7 @@ from apps.planning.profiles.comparison import compare
 from apps.planning.profiles.usage import Usage
 from apps.planning.standing import Standing
 from apps.readiness.facts import Facts
-from apps.readiness.results import Note
+from apps.readiness.results import GateResult, Note
 from apps.reliability.answer import has_poor_track_record, track_record_sentence
 from apps.reliability.doubts import day_of_rise
 
@@ -20,11 +20,19 @@ _NEGLECTED_NAMED = 3
 _DEFECTS_NAMED = 10
 
 
-def cautions(facts: Facts) -> list[Note]:
+def cautions(facts: Facts, gates: list[GateResult]) -> list[Note]:
     notes = [note for standing in facts.standings for note in _on_failure_data(facts, standing)]
-    return list(
-        {note["text"]: note for note in (*_on_hidden_defects(facts), *notes, *_on_profiles(facts))}.values()
-    )
+    notes = [*_on_connections(facts, gates), *_on_hidden_defects(facts), *notes, *_on_profiles(facts)]
+    return list({note["text"]: note for note in notes}.values())
+
+
+def _on_connections(facts: Facts, gates: list[GateResult]) -> Iterator[Note]:
+    """A doubt is left to the gates where one of them gives it, and leads to the connection."""
+    for health in facts.connections:
+        url = health.connection.get_absolute_url()
+        is_given = any(gate["url"] == url for gate in gates)
+        for text in filter(None, (None if is_given else health.doubt, health.remark)):
+            yield Note(text=text, url=url, link="See the connection")
 
 
 def _on_hidden_defects(facts: Facts) -> Iterator[Note]:

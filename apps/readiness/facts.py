@@ -8,6 +8,8 @@ from django.db.models import Count, Max
 from django.db.models.functions import Coalesce
 from django.urls import reverse
 
+from apps.connections.health import Health, health_of
+from apps.connections.queries import started_connections
 from apps.defects.blocking import ReleaseScope
 from apps.defects.importing.queries import last_import
 from apps.defects.models import Defect
@@ -80,17 +82,28 @@ class Facts:
     @cached_property
     def defect_log(self) -> Source:
         """A log is as recent as its last entry. Test runs show that a quiet one is still kept, unless it is a copy
-        of a tracker that nobody has imported since."""
+        of a tracker that nobody has imported since. A sync shows it too."""
         zone, defects = self.project.zone, Defect.objects.in_project(self.project)
-        moments = defects.aggregate(Max("found_at"), Max("closed_at")).values()
+        # Asked apart, each can use its index.
+        moments = [defects.aggregate(last=Max(field))["last"] for field in ("found_at", "closed_at")]
+        moments += [health.connection.synced_at for health in self.connections]
         days = [moment.astimezone(zone).date() for moment in moments if moment]
-        imported = last_import(self.project)
+        imported = None if self.connections else last_import(self.project)
         imported_on = imported.astimezone(zone).date() if imported else None
         if run := testing(self.release.test_runs.all()).aggregate(last=Max(Coalesce("ended_on", "ran_on")))[
             "last"
         ]:
             days.append(min(run, imported_on or run))
-        return Source("the defect log, last known to be current", max(days, default=imported_on))
+        doubt = self.stale_connection.doubt if self.stale_connection else None
+        return Source("the defect log, last known to be current", max(days, default=imported_on), doubt)
+
+    @cached_property
+    def connections(self) -> list[Health]:
+        return list(map(health_of, started_connections(self.project)))
+
+    @property
+    def stale_connection(self) -> Health | None:
+        return next((health for health in self.connections if health.doubt), None)
 
     @cached_property
     def report_rates(self) -> ReportRates:

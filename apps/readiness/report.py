@@ -3,10 +3,12 @@
 import hashlib
 import json
 from collections.abc import Set
+from dataclasses import replace
 from datetime import date
 
 from django.utils import timezone
 
+from apps.connections.health import Health
 from apps.outlook.wording import summary
 from apps.planning.forecast.forecaster import Forecaster
 from apps.planning.forecast.options import options
@@ -20,6 +22,7 @@ from apps.readiness.choosing import aim_under, offered_gates, thresholds_of
 from apps.readiness.comparison import comparison
 from apps.readiness.facts import Facts
 from apps.readiness.gates import GATES, Gate, Status, judge
+from apps.readiness.gates.declaring import Finding
 from apps.readiness.gates.defects import open_gate_key
 from apps.readiness.gates.reliability import RATIO_GATE
 from apps.readiness.known_issues import SERIOUS, Kind, known_issues
@@ -71,7 +74,7 @@ def report_on(release: Release, *, in_full: bool = True, for_signing: bool = Fal
         facts, [level for level in SERIOUS if for_signing or open_gate_key(level) not in held]
     )
     report["known_issues"], report["fingerprint"] = issues, _fingerprint(gates, issues)
-    report["cautions"], report["comparison"] = cautions(facts), comparison(facts)
+    report["cautions"], report["comparison"] = cautions(facts, gates), comparison(facts)
     report["options"] = [
         Option(label=option.label, url=option.url, **_dates(option.forecast))
         for option in (options(forecaster, forecast) if forecast else ())
@@ -83,9 +86,10 @@ def report_on(release: Release, *, in_full: bool = True, for_signing: bool = Fal
 def _checked(gate: Gate, facts: Facts, threshold: float | None) -> tuple[GateResult, list[Source]]:
     """The worst of the gate's findings, in the words of those that decide it."""
     found = gate.check(facts, threshold)
-    judged = [
-        (finding, *judge(finding, facts.day)) for finding in (found if isinstance(found, list) else [found])
-    ]
+    findings = found if isinstance(found, list) else [found]
+    if (stale := facts.stale_connection) and gate.reads_defects(facts):
+        findings = [_doubted(finding, stale) for finding in findings]
+    judged = [(finding, *judge(finding, facts.day)) for finding in findings]
     status = min((status for _, status, _ in judged), key=list(Status).index)
     deciding = [(finding, doubt) for finding, own, doubt in judged if own is status]
     first, doubt = deciding[0]
@@ -110,6 +114,12 @@ def _checked(gate: Gate, facts: Facts, threshold: float | None) -> tuple[GateRes
         evidence_on=_iso(min((source.day for source in sources if source.day), default=None)),
     )
     return result, sources
+
+
+def _doubted(finding: Finding, stale: Health) -> Finding:
+    """Where nothing else holds the gate back, the connection is what to put right."""
+    finding = replace(finding, sources=[Source("", doubt=stale.doubt), *finding.sources])
+    return replace(finding, url=stale.connection.get_absolute_url()) if finding.holds else finding
 
 
 def _verdict(gates: list[GateResult]) -> Verdict:

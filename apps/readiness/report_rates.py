@@ -4,9 +4,10 @@ from datetime import date, datetime, time, timedelta
 from functools import cached_property
 
 import numpy as np
-from django.db.models import Min
+from django.db.models import Count, Min
 
 from apps.defects.blocking import ReleaseScope
+from apps.defects.metrics.buckets import Bucket
 from apps.defects.models import Defect
 from apps.planning.rates import RELEASES_COMPARED
 from apps.projects.models import Release
@@ -47,13 +48,14 @@ class ReportRates:
 
     @cached_property
     def _found(self) -> Days:
-        recent = self.defects.filter(
-            found_at__gte=self.end_of(self.day - timedelta(_DAYS_READ)), found_at__lt=self.end_of(self.day)
+        first = self.day - timedelta(_DAYS_READ - 1)
+        edges = [self.end_of(first + timedelta(offset)) for offset in range(_DAYS_READ)]
+        recent = self.defects.filter(found_at__gte=self.end_of(first - timedelta(1)), found_at__lt=edges[-1])
+        counts = dict(
+            recent.annotate(day=Bucket("found_at", edges)).values_list("day").annotate(count=Count("*"))
         )
-        moments = recent.values_list("found_at", flat=True)
-        return np.array(
-            [moment.astimezone(self.project.zone).toordinal() for moment in moments if moment], dtype=np.int64
-        )
+        days = first.toordinal() + np.array(list(counts), dtype=np.int64)
+        return np.repeat(days, np.array(list(counts.values()), dtype=np.int64))
 
     @cached_property
     def worked(self) -> TestedDays:

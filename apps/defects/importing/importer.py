@@ -78,7 +78,7 @@ class Importer:
 
     def read(self, table: Table, options: Options) -> Reading:
         catalogue, earlier = self.catalogue(), self.remembered(table, options)
-        _check_meanings(options, catalogue)
+        check_meanings(options, catalogue)
         return read_reports(
             table,
             options.over(earlier),
@@ -198,7 +198,7 @@ def _refuse_faults(reading: Reading) -> None:
         raise FaultyRowsError(reading.faults)
 
 
-def _check_meanings(options: Options, catalogue: Catalogue) -> None:
+def check_meanings(options: Options, catalogue: Catalogue) -> None:
     """Only what is given now: a remembered meaning whose row has since been removed just lapses."""
     for name, meanings in options.values.items():
         for meaning in set(filter(None, meanings.values())):

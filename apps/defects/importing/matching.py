@@ -70,7 +70,7 @@ class Known:
         found |= _stored(
             keyed.filter(external_key__in={report.duplicate_of for report in reports} - {"", None})
         )
-        while originals := {defect.duplicate_of_id for defect in found.values()} - {None, *found}:
+        while originals := {defect.duplicate_of_id or 0 for defect in found.values()} - {0, *found}:
             if not (further := _stored(defects.filter(pk__in=originals))):
                 break
             found |= further

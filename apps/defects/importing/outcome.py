@@ -111,7 +111,7 @@ def headline(outcome: dict[str, Any]) -> str:
     )
 
 
-def details(outcome: dict[str, Any]) -> list[str]:
+def details(outcome: dict[str, Any], source: str = "file") -> list[str]:
     sentences = []
     if outcome["first_opened"]:
         sentences.append(
@@ -128,10 +128,10 @@ def details(outcome: dict[str, Any]) -> list[str]:
         sentences.append(f"New to the project: {', '.join(added)}.")
     if outcome["added"].get("release"):
         sentences.append("New releases count as under way until a manager says otherwise, under Set-up.")
-    return sentences + _of_the_merge(outcome)
+    return sentences + _of_the_merge(outcome, source)
 
 
-def _of_the_merge(outcome: dict[str, Any]) -> list[str]:
+def _of_the_merge(outcome: dict[str, Any], source: str) -> list[str]:
     """An earlier release's outcomes have none of these members."""
     sentences = []
     if still_open := outcome.get("deleted_open"):
@@ -144,7 +144,7 @@ def _of_the_merge(outcome: dict[str, Any]) -> list[str]:
     if kept := outcome.get("kept_count"):
         sentences.append(f"Edited in SRel alone, and so kept: {counted(kept, 'field')}.")
     if conflicts := outcome.get("conflicts_count"):
-        sentences.append(f"Changed on both sides, where the file wins: {counted(conflicts, 'field')}.")
+        sentences.append(f"Changed on both sides, where the {source} wins: {counted(conflicts, 'field')}.")
     return sentences
 
 
@@ -163,9 +163,9 @@ def conflicts_in_words(outcome: dict[str, Any]) -> list[str]:
     ]
 
 
-def field_tables(outcome: dict[str, Any]) -> list[dict[str, Any]]:
+def field_tables(outcome: dict[str, Any], source: str = "file") -> list[dict[str, Any]]:
     titles = {
-        "conflicts": "Changed on both sides: the file wins",
+        "conflicts": f"Changed on both sides: the {source} wins",
         "changes": "What would change" if outcome["dry_run"] else "What changed",
         "kept": "Edited in SRel alone: the edit stays",
     }

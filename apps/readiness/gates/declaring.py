@@ -79,6 +79,12 @@ class Gate:
     limit: Limit | None = None
     by_default: Callable[[Project], bool] = lambda project: True
     subject: str = ""  # names a blocker that this gate shares with others
+    # Whether its evidence may come from the defect log, and so be stale while a tracker's connection is.
+    reads_defects: Callable[[Facts], bool] = lambda facts: True
+
+
+def never(facts: Facts) -> bool:
+    return False
 
 
 GATES: dict[str, Gate] = {}

@@ -12,7 +12,7 @@ from apps.quality.report import Report
 from apps.quality.results import result_of
 from apps.quality.summaries import last_finalised
 from apps.readiness.facts import Facts
-from apps.readiness.gates.declaring import Finding, Gate, Limit, gate
+from apps.readiness.gates.declaring import Finding, Gate, Limit, gate, never
 from apps.readiness.sources import Source
 
 LEAST_QUALITY_COVERAGE = 0.5
@@ -28,6 +28,7 @@ _MEASURES_ORDER = 100
     "Quality score",
     "The overall score, out of 10, of the release's last finalised evaluation. Each part must meet its target.",
     order=80,
+    reads_defects=never,
     limit=_SCORE,
     by_default=lambda project: project.quality_evaluations.exists(),
 )

@@ -11,7 +11,7 @@ from apps.planning.standing import Standing
 from apps.planning.system import Contribution, System
 from apps.planning.words import STAND_IN, natural_span, rate_against_aim, rate_in_words, testing_to_show
 from apps.readiness.facts import Facts
-from apps.readiness.gates.declaring import Finding, Limit, gate
+from apps.readiness.gates.declaring import Finding, Limit, gate, never
 from apps.readiness.sources import Source
 from apps.reliability.engine.verdicts import SURE, chance_needed, objective_verdict
 from apps.reliability.units import Units
@@ -27,11 +27,16 @@ _TRENDS = {
 }
 
 
+def _follows_the_logs(facts: Facts) -> bool:
+    return any(standing.objective.dataset.is_live for standing in facts.standings)
+
+
 @gate(
     RATIO_GATE,
     _SUBJECT,
     "The present failure intensity divided by the objective. Half leaves room for error in the estimate.",
     order=10,
+    reads_defects=_follows_the_logs,
     limit=_RATIO,
     subject=_SUBJECT,
 )
@@ -56,6 +61,7 @@ def intensity_ratio(facts: Facts, threshold: float) -> list[Finding]:
     "Chance that the objective is met",
     "How sure the failure data make it that the intensity is within the objective. A short record needs 95 %.",
     order=20,
+    reads_defects=_follows_the_logs,
     limit=_PROBABILITY,
     subject=_SUBJECT,
 )
@@ -87,6 +93,7 @@ def _unless_too_early(finding: Finding, standing: Standing, needed: float, ratio
     "No worsening trend",
     "Failures must not be coming significantly more often, whether by degrees or suddenly.",
     order=30,
+    reads_defects=_follows_the_logs,
     subject=_SUBJECT,
 )
 def trend(facts: Facts, threshold: None) -> list[Finding]:
@@ -195,6 +202,7 @@ def _within_objective(
     "Certified components",
     "Each acquired component has passed a demonstration test, and the release has failed none.",
     order=50,
+    reads_defects=never,
 )
 def certification(facts: Facts, threshold: None) -> list[Finding]:
     rejected = [

@@ -3,7 +3,7 @@
 from apps.core.ages import day_in_words
 from apps.core.formatting import counted, percent
 from apps.readiness.facts import Facts
-from apps.readiness.gates.declaring import Finding, Limit, gate
+from apps.readiness.gates.declaring import Finding, Limit, gate, never
 from apps.readiness.sources import Source
 from apps.testruns.queries import latest_coverage
 from apps.testruns.suites import latest_results
@@ -17,6 +17,7 @@ _COVERAGE = Limit(0.8, at_most=False, largest=1, is_share=True)
     "Pass rate",
     "The share of test cases that passed, in the latest result of each suite.",
     order=60,
+    reads_defects=never,
     limit=_PASS_RATE,
 )
 def cases_passed(facts: Facts, threshold: float) -> Finding:
@@ -43,6 +44,7 @@ def cases_passed(facts: Facts, threshold: float) -> Finding:
     "Line coverage",
     "From the latest coverage report on the whole product.",
     order=70,
+    reads_defects=never,
     limit=_COVERAGE,
     by_default=lambda project: project.test_runs.filter(lines_total__gt=0, component=None).exists(),
 )

@@ -12,7 +12,7 @@ def test_an_export_is_previewed_mapped_and_imported(open_page):
     answer = page.get_by_role("region", name="The answer")
 
     def upload():
-        page.get_by_role("navigation", name="Project").get_by_role("link", name="Import defects").click()
+        page.goto("/projects/imported-log/defect-imports/")
         page.get_by_label("File").set_input_files(
             {"name": "jira.csv", "mimeType": "text/csv", "buffer": JIRA.encode()}
         )

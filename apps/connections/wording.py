@@ -1,0 +1,15 @@
+from apps.core.formatting import counted
+from apps.jobs.models import Job
+
+_CHANGES = {"created": "added", "updated": "updated", "deleted": "moved to the trash", "restored": "restored"}
+
+
+def job_in_words(job: Job) -> str:
+    if job.status != Job.Status.DONE or not job.result:
+        return job.error
+    changes = [
+        f"{counted(count, 'defect')} {verb}" for name, verb in _CHANGES.items() if (count := job.result[name])
+    ]
+    if releases := job.result["releases"]:
+        changes.append(f"{counted(releases, 'release')} added or changed")
+    return f"{', '.join(changes)}." if changes else "Nothing had changed."
