@@ -23,7 +23,7 @@ def shared_name(name: str) -> str:
 @dataclass(frozen=True)
 class ProjectPart:
     project: Project
-    category: int | None
+    category: int | str | None
     count: int
 
 

@@ -25,7 +25,7 @@ class Consequences:
 
 def consequences_of_deleting(row: Model) -> Consequences:
     """Asks Django's own collector, so that it cannot differ from the deletion and misses no later table."""
-    collector = Collector(router.db_for_write(type(row)), origin=row)
+    collector: Any = Collector(router.db_for_write(type(row)), origin=row)
     try:
         collector.collect([row])
     except (ProtectedError, RestrictedError) as error:

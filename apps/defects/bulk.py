@@ -96,7 +96,8 @@ def store_revisions(revisions: Sequence[Revision], user: User | None, via: str) 
 
 
 def _store_labels(revisions: Sequence[Revision]) -> None:
-    gained, lost = defaultdict(list), defaultdict(list)
+    gained: defaultdict[Label, list[int]] = defaultdict(list)
+    lost: defaultdict[Label, list[int]] = defaultdict(list)
     for before, after in revisions:
         if "labels" in after.unsaved_lists:
             old, new = set(before.labels.all()), set(after.unsaved_lists["labels"])

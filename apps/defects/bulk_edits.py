@@ -153,7 +153,8 @@ class _Undoing:
         return revisions
 
     def _earlier_values(self, defect: Defect) -> dict[str, Any]:
-        own, values = self.recorded[defect.number], {}
+        own = self.recorded[defect.number]
+        values: dict[str, Any] = {}
         groups = [[name] for name in own if name not in (*_COURSE, "labels")]
         for group in [*groups, *([list(_COURSE)] if "status" in own else [])]:
             if all(_recorded(defect, name) == own[name][0] for name in group):

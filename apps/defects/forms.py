@@ -198,7 +198,7 @@ class EditDefectForm(DefectForm):
         changed = self.changed_fields()
         mine = history.differing(current, self.instance, changed)
         if "labels" in changed and self.fields["labels"].has_changed(
-            *now["labels"], self.cleaned_data["labels"]
+            now["labels"][0], self.cleaned_data["labels"]
         ):
             mine.append("labels")
         return [

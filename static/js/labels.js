@@ -3,7 +3,7 @@
   const MAX_SHOWN = 8;
   const menu = Object.assign(document.createElement("div"), { id: "label-suggestions", className: "dropdown-menu label-suggestions" });
   menu.setAttribute("role", "listbox");
-  menu.setAttribute("aria-label", "Labels");
+  menu.setAttribute("aria-label", "Suggestions");
   let input = null;
 
   const quoted = (name) => (/[",]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name);

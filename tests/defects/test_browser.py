@@ -33,6 +33,20 @@ def test_from_fast_entry_to_a_bulk_edit(open_page):
     page.get_by_label("Select #1").check()
     page.get_by_role("button", name="Edit selected").click()
     page.get_by_label("Resolution").select_option("Fixed")
+    page.get_by_label("Add labels").fill("printing")
     page.get_by_role("button", name="Change 1 defect").click()
     page.get_by_role("link", name="Metrics", exact=True).click()
     expect(page.get_by_role("region", name="The answer")).to_contain_text("1 of 2 defects is open.")
+
+    page.goto("/projects/fast-entry/defects/2/edit/")
+    page.get_by_label("Labels").press_sequentially("new, pri")
+    for key in ("ArrowDown", "Enter", "Enter"):  # the first Enter takes the suggestion, and the second saves
+        page.keyboard.press(key)
+    expect(page.get_by_role("main")).to_contain_text("new, printing")
+
+    page.goto("/projects/fast-entry/defects/new/")
+    page.get_by_label("Title").fill("Printing a report crashes again")
+    page.get_by_role("button", name="It failed again").click()
+    page.get_by_role("button", name="Reopen it").click()
+    expect(page.get_by_role("button", name="Resolve…")).to_be_visible()
+    expect(page.get_by_text("Regression", exact=True)).to_be_visible()

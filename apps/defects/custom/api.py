@@ -22,7 +22,7 @@ from apps.projects.scoped_api import ProjectViewSet, ScopedModelSerializer
         "description": "By each custom field's key. Null clears one, and those left out stay as they are.",
     }
 )
-class CustomValuesField(serializers.Field[Defect, Any, dict[str, Any], Any]):
+class CustomValuesField(serializers.Field[Any, Any, dict[str, Any], Any]):
     """With the source "*", so that each value stands among the defect's own fields."""
 
     def to_representation(self, value: Defect) -> dict[str, Any]:

@@ -152,7 +152,7 @@ class CustomFilter(django_filters.Filter):
         super().__init__(label="Custom fields")
 
     @cached_property
-    def field(self) -> ConditionsField:  # type: ignore[override]
+    def field(self) -> ConditionsField:
         project = getattr(getattr(self, "parent", None), "project", None)
         return ConditionsField(project=project, label=self.label, required=False)
 

@@ -132,7 +132,7 @@ class Restoration:
                 self.lost[entry.number, model, f"the {other._meta.verbose_name} has been deleted"] += 1
                 return None
             elif model is Defect:
-                name = entry.snapshot["names"].get(field.name, "")  # type: ignore[index]
+                name = entry.snapshot["names"].get(field.name, "")
                 self.notes[entry.number].append(f"Its {field.verbose_name} “{name}” has been deleted.")
         return references
 

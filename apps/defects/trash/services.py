@@ -104,7 +104,7 @@ def purge(project: Project, entries: Iterable[TrashedDefect]) -> int:
     """For good, with their files."""
     locked = _locked(project, entries)
     for entry in locked:
-        for storage, name in stored_files(entry.snapshot):  # type: ignore[arg-type]
+        for storage, name in stored_files(entry.snapshot):
             transaction.on_commit(partial(storage.delete, name))
     TrashedDefect.objects.filter(pk__in=[entry.pk for entry in locked]).update(
         snapshot=None, title="", purged_at=timezone.now()
@@ -136,7 +136,7 @@ def _announce(project: Project, entries: Iterable[TrashedDefect]) -> None:
     """Whatever follows test runs or inspections must learn that their rows have changed too."""
     labels: set[str] = set()
     for entry in entries:
-        labels.update(entry.snapshot["rows"], (link[0] for link in entry.snapshot["links"]))  # type: ignore[index]
+        labels.update(entry.snapshot["rows"], (link[0] for link in entry.snapshot["links"]))
     for model in filter(None, map(model_named, sorted(labels))):
         if not model._meta.auto_created:
             announce(model, project.pk)

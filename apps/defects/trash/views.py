@@ -30,7 +30,7 @@ def _named(rows: Sequence[object]) -> str:
 
 class Deleting(ProjectView):
     read_role = write_role = Role.MANAGER
-    template_name = "defects/trash/delete.html"
+    template_name: Any = "defects/trash/delete.html"
 
     def warnings(self, ids: Collection[int]) -> dict[str, Any]:
         chosen = self.project.defects.filter(pk__in=ids)
