@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from tests.live import Installation
 
 
+@pytest.mark.once
 def test_a_new_person_signs_on_and_their_link_survives_a_backup_with_sign_on_off(
     installation, issuer, open_page
 ):
