@@ -2,6 +2,7 @@ from typing import Any
 
 from django.dispatch import receiver
 
+from apps.connections.models import Connection
 from apps.connections.signals import sync_failed
 from apps.core.registry import Section, add_link
 from apps.defects.models import Defect, Severity
@@ -28,7 +29,7 @@ def publish_sign_off(sign_off: SignOff, **kwargs: Any) -> None:
 
 
 @receiver(sync_failed)
-def publish_sync_failure(connection: Any, message: str, **kwargs: Any) -> None:
+def publish_sync_failure(connection: Connection, message: str, **kwargs: Any) -> None:
     publish(connection.project_id, payloads.sync_failed(connection, message))
 
 

@@ -7,6 +7,7 @@ from django.conf import settings
 from django.urls import reverse
 from django.utils import timezone
 
+from apps.connections.models import Connection
 from apps.defects.models import Defect, Severity
 from apps.projects.models import Project, Release
 from apps.readiness.blockers import blockers_of
@@ -62,7 +63,7 @@ def signed_off(sign_off: SignOff) -> Payload:
     )
 
 
-def sync_failed(connection: Any, message: str) -> Payload:
+def sync_failed(connection: Connection, message: str) -> Payload:
     return _payload(
         Event.SYNC_FAILED,
         connection.project,

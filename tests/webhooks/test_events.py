@@ -1,16 +1,16 @@
 from datetime import timedelta
-from unittest.mock import Mock
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from apps.connections.signals import sync_failed
+from apps.connections.reporting import record_failure
 from apps.defects.bulk import change_defects
 from apps.defects.services import change_defect
 from apps.jobs.models import Job
 from apps.readiness.watching import request_check
 from apps.webhooks.critical_defects import CHECK_JOB
+from tests.connections.samples import add_connection
 from tests.defects.factories import make_defect
 from tests.webhooks.conftest import WEBHOOKS
 
@@ -55,16 +55,13 @@ def test_a_verdicts_change_and_a_sign_off_are_told(
     assert (signed_off["data"]["signed_by"], signed_off["data"]["waivers"]) == ("manager", waivers)
 
 
-def test_a_failing_sync_is_told_to_its_own_project_alone(cast, add_webhook, news):
+def test_a_failing_sync_is_told_once_and_to_its_own_project_alone(cast, add_webhook, committed, news):
     add_webhook()
     for project in (cast.other_project, cast.project):
-        sync_failed.send(
-            None,
-            connection=Mock(
-                project=project, project_id=project.pk, pk=1, tracker="jira", get_absolute_url=lambda: "/"
-            ),
-            message="The token has expired.",
-        )
+        connection = add_connection(project)
+        for _ in range(2):
+            with committed():
+                record_failure(connection, "The token has expired.")
     (message,) = news()
     assert (message["project"]["slug"], message["message"]) == ("apollo", "The token has expired.")
 
