@@ -76,7 +76,8 @@ def options(defect: Defect, field: str, user: User) -> list[Option]:
         ]
     rows = sorted(_rows(defect, field), key=lambda row: row != user)
     offered = [Option(str(row.pk), _html(row), str(row.pk) == now, row == user) for row in rows]
-    return [*offered, Option("", "Not set", not now)]
+    is_named = field == "assignee" and bool(defect.assignee_name)
+    return [*offered, Option("", "Not set", not (now or is_named))]
 
 
 @transaction.atomic
@@ -100,6 +101,8 @@ def _values(defect: Defect, field: str, value: str) -> dict[str, Any]:
     rows = {"": None} | {str(row.pk): row for row in _rows(defect, field)}
     if value not in rows:
         raise InputError(f"That {heading(field).lower()} is not among this project's. Choose another.")
+    if field == "assignee" and not value:
+        return {"assignee": None, "assignee_name": ""}  # or the tracker's name would go on being shown
     return {field: rows[value]}
 
 

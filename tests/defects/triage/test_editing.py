@@ -40,6 +40,11 @@ def test_each_field_is_changed_from_its_menu_and_enters_the_history(cast, member
     assert "severity-1" in answer.json()["row"]
 
 
+def test_taking_the_assignee_off_also_clears_a_trackers_name(project, member):
+    make_defect(project, assignee_name="From the tracker")
+    assert "From the tracker" not in choose(member, "assignee", "Not set").json()["row"]
+
+
 def test_the_status_menu_keeps_the_workflows_rules(project, member):
     make_defect(project)
 
