@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import reduce
 from operator import or_
+from typing import Any
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from apps.defects.models import Comment, Defect, DefectQuerySet
 from apps.defects.search import search
@@ -17,6 +18,7 @@ from apps.projects.models import Project
 
 MAX_SEARCH_LENGTH = 200
 MAX_RESULTS = 1000
+MAX_CANDIDATES = 5000
 _NUMBER = re.compile("#([0-9]{1,18})")
 
 
@@ -96,10 +98,18 @@ class DefectSearch:
     def _with_comments(self) -> DefectQuerySet:
         """Each word may be in the defect or in any of its comments."""
         rest = " ".join(term for term in self.text.split() if term not in self.terms)
-        defects = search(self.defects, rest).filter(
-            pk__in=Comment.objects.filter(self._any_word()).values("defect")
-        )
+        defects = search(self.defects, rest).filter(pk__in=self._candidates())
         for word in self.words if len(self.words) > 1 else ():
             said = Comment.objects.filter(has_word(word, ("text",), row_by_row=True), defect=OuterRef("pk"))
             defects = defects.filter(has_word(word, row_by_row=True) | Q(Exists(said)))
         return defects
+
+    def _candidates(self) -> list[int] | QuerySet[Any]:
+        """Ids. One rare word spares checking every defect that has a comment with a common one."""
+        for word in sorted(self.words, key=len, reverse=True) if len(self.words) > 1 else ():
+            own = self.defects.filter(has_word(word)).values_list("pk", flat=True)
+            said = Comment.objects.filter(has_word(word, ("text",))).values_list("defect", flat=True)
+            ids = [*own.order_by()[: MAX_CANDIDATES + 1], *said.order_by()[: MAX_CANDIDATES + 1]]
+            if len(ids) <= MAX_CANDIDATES:
+                return ids
+        return Comment.objects.filter(self._any_word()).values("defect")

@@ -35,7 +35,7 @@ class DefectListView(ProjectListView):
         return response  # type: ignore[no-any-return]
 
     def get_table_kwargs(self) -> dict[str, Any]:
-        fields = self.filterset.form.fields  # the filter's menus list all of these
+        fields: Any = self.filterset.form.fields  # the filter's menus list all of these
         offered = [
             row for name in ("severity", "assignee", "release", "component") for row in fields[name].queryset
         ]

@@ -35,7 +35,9 @@ def test_titles_come_before_descriptions_and_comments_and_only_from_ones_project
     assert found("timeout", project="apollo") == ours
 
 
-def test_the_words_may_be_spread_over_the_defect_and_its_comments(project, found):
+@pytest.mark.parametrize("rare", [100, 0])
+def test_the_words_may_be_spread_over_the_defect_and_its_comments(project, found, monkeypatch, rare):
+    monkeypatch.setattr(searching, "MAX_CANDIDATES", rare)
     kiosk = make_defect(project, "Kiosk is blank")
     comment_on(kiosk, "Seen in हिन्दी"), comment_on(kiosk, "NullPointerException on ΟΔΟΣ, 支払いが失敗する")
     comment_on(make_defect(project), "हिन्दी")
