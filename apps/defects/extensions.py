@@ -54,8 +54,12 @@ def offer_to_reopen(request: HttpRequest, defect: Defect, **page: Any) -> dict[s
 
 @panel("project", "defects/panel.html", order=30)
 @panel("release-defects", "defects/panel.html", order=30)
-def defect_summary(request: HttpRequest, project: Project, release: Release | None = None) -> dict[str, Any]:
+def defect_summary(
+    request: HttpRequest, project: Project, release: Release | None = None
+) -> dict[str, Any] | None:
     defects = Defect.objects.in_project(project).counted()
+    if not release and project.shows_checklist and project.can_manage and not defects.exists():
+        return None  # the checklist says the same
     within = {"release": release.pk} if release else {}
     return {
         "summary": cached(

@@ -83,7 +83,7 @@ class InvitationListSerializer(serializers.Serializer[Any]):
 class InvitationSerializer(serializers.Serializer[Invitation]):
     entry = serializers.CharField()
     status = serializers.ChoiceField(InvitationStatus.choices)
-    user = serializers.CharField(source="user.username", allow_null=True)
+    user = serializers.CharField(source="username", allow_null=True)
     reason = serializers.CharField(allow_blank=True, help_text="Why it was refused.")
     link = serializers.CharField(
         allow_blank=True, help_text="At which a new user signs in for the first time."

@@ -32,7 +32,7 @@ class InvitationStatus(models.TextChoices):
 class Invitation:
     entry: str
     status: InvitationStatus
-    user: User | None = None
+    username: str | None = None
     reason: str = ""
     link: str = ""  # at which a new user signs in for the first time
 
@@ -70,7 +70,7 @@ def invite_people(
             invitations.append(Invitation(str(person), InvitationStatus.REFUSED, reason=error.message))
             continue
         if not Membership.objects.get_or_create(project=project, user=user, defaults={"role": role})[1]:
-            invitations.append(Invitation(str(person), InvitationStatus.ALREADY_MEMBER, user))
+            invitations.append(Invitation(str(person), InvitationStatus.ALREADY_MEMBER, user.username))
             continue
         link = "" if known else absolute_url(password_link(user))
         context = {"project": project, "by": by, "role": role, "person": user, "link": link}
@@ -79,7 +79,7 @@ def invite_people(
             [user.email], f"{by} has added you to {project}", "projects/invitation.txt", context
         )
         status = InvitationStatus.ADDED if known else InvitationStatus.INVITED
-        invitations.append(Invitation(str(person), status, user, link=link))
+        invitations.append(Invitation(str(person), status, user.username, link=link))
     return invitations
 
 

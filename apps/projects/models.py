@@ -116,7 +116,7 @@ class Project(Scoped):
     created_at = models.DateTimeField(auto_now_add=True)
     deleted_at = models.DateTimeField(null=True, editable=False, help_text="A job is removing its rows.")
 
-    objects = ProjectManager()
+    objects = ProjectManager()  # type: ignore[misc]
     with_deleted = models.Manager["Project"]()
 
     class Meta:

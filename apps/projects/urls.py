@@ -2,6 +2,7 @@ from django.urls import include, path
 from rest_framework.routers import SimpleRouter
 
 from apps.projects import api, views
+from apps.projects.inviting_views import InviteView
 from apps.projects.scoped_api import ProjectRouter
 
 app_name = "projects"
@@ -11,7 +12,7 @@ in_project = [
     path("settings/", views.SettingsView.as_view(), name="settings"),
     path("settings/delete/", views.DeleteProjectView.as_view(), name="delete"),
     path("members/", views.MemberListView.as_view(), name="members"),
-    path("members/invite/", views.InviteView.as_view(), name="invite"),
+    path("members/invite/", InviteView.as_view(), name="invite"),
     path("members/new/", views.MemberEditView.as_view(), name="member_add"),
     path("members/<int:pk>/edit/", views.MemberEditView.as_view(), name="member_edit"),
     path("members/<int:pk>/delete/", views.MemberDeleteView.as_view(), name="member_delete"),

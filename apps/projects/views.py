@@ -1,23 +1,17 @@
-from collections import Counter
 from typing import Any
 
-from django.conf import settings
 from django.contrib import messages
 from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils.decorators import method_decorator
 from django.views import generic
-from django.views.decorators.cache import never_cache
 
 from apps.accounts.models import signed_in
-from apps.core.forms import errors_shown_on
 from apps.core.registry import LINKS, Section
 from apps.projects import forms, services, tables
 from apps.projects.access import projects_with_role
-from apps.projects.inviting import Invitation, invite_people
 from apps.projects.models import Component, Membership, Phase, Project, Release, ReleasePhase, Role
 from apps.projects.scoped_views import (
     ProjectDeleteView,
@@ -115,51 +109,6 @@ class MemberListView(ProjectListView):
 
     def get_queryset(self) -> QuerySet[Membership]:
         return super().get_queryset().select_related("user")
-
-
-@method_decorator(never_cache, name="dispatch")
-class InviteView(ProjectFormView):
-    form_class = forms.InvitationForm
-    write_role = Role.MANAGER
-    template_name = "projects/invite.html"
-    title = "Invite people"
-    submit_label = "Invite"
-
-    @property
-    def introduction(self) -> str:  # type: ignore[override]
-        if self.user.is_superuser:
-            return "People who have an account are added at once. The others get one, and a link to sign in."
-        return "People who have an account are added at once. Only an administrator can invite the others."
-
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(cancel_url=self.url("projects:members"), **kwargs)
-
-    def form_valid(self, form: forms.InvitationForm) -> HttpResponse:
-        with errors_shown_on(form):
-            role = Role(form.cleaned_data["role"])
-            invitations = invite_people(
-                self.project,
-                form.cleaned_data["people"],
-                role,
-                self.user,
-                may_add_users=self.user.is_superuser,
-                absolute_url=self.request.build_absolute_uri,
-            )
-            return self.show(invitations, role)
-        return self.form_invalid(form)
-
-    def show(self, invitations: list[Invitation], role: Role) -> HttpResponse:
-        """What was refused stays in the form, to be put right and sent again."""
-        refused = [invitation.entry for invitation in invitations if invitation.user is None]
-        counts = Counter(invitation.status for invitation in invitations)
-        context = self.get_context_data(
-            form=self.form_class(project=self.project, initial={"people": "\n".join(refused), "role": role}),
-            invitations=invitations,
-            summary=", ".join(f"{count} {status.label.lower()}" for status, count in counts.items()),
-            has_links=any(invitation.link for invitation in invitations),
-            mail_enabled=settings.MAIL_ENABLED,
-        )
-        return self.render_to_response(context)
 
 
 class MemberEditView(ProjectEditView):

@@ -41,7 +41,7 @@ def outcomes(client, people, **values):
 
 def test_a_manager_adds_those_with_accounts_and_keeps_the_rest_to_put_right(cast, as_user):
     people = "OUTSIDER@example.com, @member, New One <new@example.com>, typo@example, nobody"
-    page = as_user(cast.manager).post(PAGE, {"people": people, "role": "viewer"})
+    page = as_user(cast.manager).post(PAGE, {"people": people, "role": "viewer"}, follow=True)
     assert "1 added, 1 already a member, 3 not added" in page.text
     assert all(reason in page.text for reason in ("only an administrator", "not a valid", "Nobody has this"))
     assert page.context["form"].initial["people"] == "New One <new@example.com>\ntypo@example\nnobody"
