@@ -13,7 +13,7 @@
   document.addEventListener("htmx:beforeRequest", (event) => unsent.delete(event.target));
 
   document.addEventListener("click", (event) => {
-    const link = event.target.closest("a[href]");
+    const link = event.target.closest("a[href]:not(#request-problem a)"); // signing in again is the way to save
     if (!link || !busy() || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
     wanted = link.href;

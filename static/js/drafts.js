@@ -56,6 +56,7 @@
       this.key = `${PREFIX}${user}:${address.pathname}${query}:${form.querySelector("textarea[name]").id}`;
       this.base = this.read({ asServed: true });
       this.undecided = {}; // fields that someone else has changed since
+      drafts.set(form, this); // first, since restoring may set off an automatic save
       this.restore();
     }
 
@@ -175,7 +176,7 @@
   forgetSavedAndOld();
   document.addEventListener("htmx:load", () => {
     for (const form of document.querySelectorAll("form:is([method=post], [hx-post]):not([data-no-draft])")) {
-      if (!drafts.has(form) && form.querySelector("textarea[name]")) drafts.set(form, new Draft(form));
+      if (!drafts.has(form) && form.querySelector("textarea[name]")) new Draft(form);
     }
     for (const link of document.querySelectorAll("[data-opens-draft]")) {
       link.removeAttribute("data-opens-draft");

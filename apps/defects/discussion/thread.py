@@ -89,6 +89,9 @@ def _phrase(change: Change) -> SafeString:
         return format_html("{}{}", new[:1].lower(), new[1:])
     if change.field == "description":
         return format_html("edited the {}", name)
+    if change.field == "regression":
+        words = "marked it as a <strong>{}</strong>" if new == "Yes" else "took away its mark as a {}"
+        return format_html(words, name)
     if change.field in _MOMENT_FIELDS:
         name = f"the date {name}"
     if old and new:

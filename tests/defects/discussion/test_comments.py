@@ -12,7 +12,8 @@ from apps.defects import activity
 from apps.defects.discussion import services
 from apps.defects.discussion.models import PastedImage
 from apps.defects.models import Comment, Defect, Occurrence
-from apps.defects.services import change_defect
+from apps.defects.services import change_defect, delete_defect
+from apps.defects.trash.services import restore_defects
 from tests.defects.factories import make_defect
 from tests.defects.pages import words_of
 
@@ -103,6 +104,18 @@ def test_an_image_pasted_before_its_defect_exists_becomes_an_attachment(cast, as
     member.post(f"{Defect.objects.get().attachments.get().get_absolute_url()}delete/")
     assert member.get(url).status_code == 404
     assert "is no PNG" in paste(member, b"<svg/>").json()["problem"]
+
+
+def test_a_discussion_comes_back_from_the_trash_whole(cast, as_user, defect):
+    member = as_user(cast.member)
+    url = paste(member).json()["url"]
+    services.edit_comment(activity.add_comment(defect, cast.member, "First try"), cast.member, f"![a]({url})")
+    services.set_watching(defect, cast.viewer, True)
+    entry = delete_defect(defect)
+    assert member.get(url).status_code == 404
+    restore_defects(cast.project, [entry])
+    page = as_user(cast.viewer).get(PAGE).text
+    assert "First try" in page and "Stop watching" in page and member.get(url).getvalue() == GIF
 
 
 def test_images_of_texts_that_were_never_saved_go_after_four_weeks(
