@@ -132,6 +132,10 @@ class Chart:
             for x, columns in groups.items()
         ]
 
+    def html_tables(self) -> list[dict[str, Any]]:
+        """With each `body` as escaped HTML. A template takes longer over its cells than over the rest of a page."""
+        return [table | {"body": "".join(map(_html_row, table["rows"]))} for table in self.tables()]
+
 
 def plain(text: str) -> str:
     """Plotly reads labels as a subset of HTML, and users' text must stay text."""
@@ -172,3 +176,8 @@ def _cell(value: Value, digits: int) -> str | date:
     if isinstance(value, str | date):
         return value
     return f"{value:,}" if isinstance(value, int) else significant(value, digits)
+
+
+def _html_row(cells: list[str | date]) -> str:
+    texts = (f"{cell.day} {cell:%b %Y}" if isinstance(cell, date) else html.escape(cell) for cell in cells)
+    return "<tr>" + "".join(f'<td class="number">{text}</td>' for text in texts) + "</tr>"

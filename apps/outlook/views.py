@@ -25,6 +25,7 @@ class OutlookView(ProjectPage):
         return super().get_context_data(
             title="Outlook",
             release=release,
+            sidebar_path=release and release.get_absolute_url(),
             releases=self.project.releases.filter(pk__in=[key for key in stored.results if key.isdecimal()]),
             is_empty=not self.project.defects.exists(),
             stored=stored,

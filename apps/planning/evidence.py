@@ -60,12 +60,13 @@ class Evidence:
         return bool(self.exact) or (self.failures or 0) < ENOUGH_FAILURES
 
 
-def evidence_in(dataset: Dataset) -> Evidence:
+def evidence_in(dataset: Dataset, *, check_if_behind: bool = True) -> Evidence:
+    """A caller that never reads `stale` or `doubt` can spare the queries of `check_if_behind`."""
     analysis = dataset.analyses.only("dataset", "result", "stored_outlook").first()
     if analysis is None:
         waiting = "The failure data have not been analysed yet."
         return Evidence(missing=waiting, stale=waiting)
-    result, stale = analysis.result, why_behind(dataset)
+    result, stale = analysis.result, why_behind(dataset) if check_if_behind else None
     if dataset.is_live and result["data"].get("unit") not in (None, dataset.unit):
         return Evidence(missing="The data have not been analysed on their new clock yet.", stale=stale)
     if (result["settings"].get("range_start") or 0) != (dataset.options.get("range_start") or 0):

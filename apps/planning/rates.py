@@ -33,7 +33,7 @@ class Rate:
 def rate_of(release: Release, unit: str | None = None) -> Rate | None:
     """Of all failures; by default in the unit of its own data. None without an estimate in that unit."""
     dataset = release_dataset(release)
-    evidence = evidence_in(dataset) if dataset else None
+    evidence = evidence_in(dataset, check_if_behind=False) if dataset else None
     if dataset is None or evidence is None or evidence.outlook is None:
         return None
     unit = unit or dataset.units.name or UNNAMED

@@ -80,6 +80,7 @@ class ReadinessView(ProjectPage):
             release=release,
             refreshing=refreshing,
             signed=signed,
+            sidebar_path=release.get_absolute_url(),
             may_decide=self.project.can_manage,
             **_shown(full_report(release, signed), _MAX_ISSUES_SHOWN),
         )
@@ -93,6 +94,7 @@ class SignOffsView(ProjectPage):
         release = self.get_object()
         return super().get_context_data(
             release=release,
+            sidebar_path=release.get_absolute_url(),
             sign_offs=release.sign_offs.defer("evidence"),
             history=release.verdict_spells.defer("summary")[:_HISTORY_SHOWN],
         )
@@ -118,7 +120,10 @@ class ReleaseFormView(ProjectFormView):
         return self.url("readiness:release", self.release.pk)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(release=self.release, cancel_url=self.back, **kwargs)
+        page = self.release.get_absolute_url()
+        return super().get_context_data(
+            release=self.release, sidebar_path=page, cancel_url=self.back, **kwargs
+        )
 
 
 class GatesView(ReleaseFormView):

@@ -49,7 +49,8 @@ class ReleasePage(ProjectDetailView[Release]):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         tabs = [(label, self.url(route, self.object.pk)) for route, label in TABS.items()]
-        return super().get_context_data(tabs=tabs, **self.content(self.object), **kwargs)
+        page = self.object.get_absolute_url()
+        return super().get_context_data(tabs=tabs, sidebar_path=page, **self.content(self.object), **kwargs)
 
     def content(self, release: Release) -> dict[str, Any]:
         raise NotImplementedError
