@@ -180,7 +180,7 @@ class _Finder:
         return Kind.DOWNGRADED if is_downgraded else Kind.OPEN if level in self.tolerated else None
 
     def _decisions(self, found: list[int]) -> dict[Kind, dict[int, _Decided]]:
-        ids = found if len(found) <= _MAX_IDS_SENT else self._candidates.values("pk")
+        ids: Any = found if len(found) <= _MAX_IDS_SENT else self._candidates.values("pk")
         changes: dict[str, dict[int, _Decided]] = {"target_release": {}, "resolution": {}}
         recorded = Change.objects.filter(defect__in=ids, field__in=list(changes))
         for field, defect, author, at, via in recorded.values_list(

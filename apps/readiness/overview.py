@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
+from typing import Any
 
 from django.db.models import Exists, OuterRef
 from django.utils import timezone
@@ -114,7 +115,7 @@ class Glance:
 
 def glances(releases: ReleaseQuerySet) -> list[Glance]:
     signed = Exists(SignOff.objects.filter(release=OuterRef("pk")))
-    rows = list(releases.under_way().select_related("project").annotate(is_signed=signed))
+    rows: list[Any] = list(releases.under_way().select_related("project").annotate(is_signed=signed))
     current = Spell.objects.filter(release__in=releases.under_way(), is_current=True)
     spells = {spell.release_id: spell for spell in current}
     behind = awaiting_check(release.project_id for release in rows)

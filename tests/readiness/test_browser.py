@@ -46,8 +46,9 @@ def test_from_a_critical_defect_to_a_changed_verdict_and_a_sign_off(site, open_p
     page.get_by_label("Severity").select_option(label="Critical")
     page.get_by_label("How found").select_option("inspection")  # a failure would undo the demonstration too
     page.get_by_role("button", name="Save", exact=True).click()
-    page.get_by_role("link", name="Readiness").click()
-    page.get_by_role("link", name="Release 1.0").click()
+    page.get_by_role("link", name="Overview").click()
+    page.get_by_role("link", name="Release 1.0", exact=True).click()
+    page.get_by_role("navigation", name="Release", exact=True).get_by_role("link", name="Readiness").click()
     answer = page.get_by_role("region", name="The answer")
     expect(answer).to_contain_text("Release 1.0 is not ready to ship")
     expect(answer).to_contain_text("1 critical defect is open")

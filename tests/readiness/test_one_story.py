@@ -9,7 +9,7 @@ from apps.readiness.gates import Finding, Status, judge
 from apps.readiness.report import report_on
 from apps.readiness.sources import Source
 from apps.reliability.models import Analysis
-from srelsite.commands.gate import _in_words
+from srelsite.commands.gate.output import as_text
 from tests.planning.factories import make_profile
 from tests.readiness.teams import BASE
 
@@ -46,7 +46,7 @@ def test_a_missing_objective_is_one_blocker_everywhere(cast, team, as_user):
     page = as_user(cast.viewer).get(f"/projects/apollo/readiness/{release}/").text
     assert (
         page.count("no failure intensity objective")
-        == _in_words(answer).count("no failure intensity objective")
+        == as_text(answer).count("no failure intensity objective")
         == 1
     )
     signed = team.send("post", "sign-offs/", release=release, waivers={"trend": "A pilot"})

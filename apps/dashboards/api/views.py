@@ -1,6 +1,7 @@
 from types import SimpleNamespace
 from typing import Any
 
+from drf_spectacular.utils import extend_schema
 from rest_framework import generics, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -17,6 +18,7 @@ from apps.projects.scoped_api import ProjectAPIView
 class HomeDashboardAPIView(generics.GenericAPIView[Any]):
     serializer_class = serializers.HomeDashboardSerializer
 
+    @extend_schema(operation_id="home_dashboard_retrieve")
     def get(self, request: Request) -> Response:
         """The releases under way in all your projects, and your own work."""
         return Response(self.get_serializer(queries.home_dashboard(signed_in(request))).data)
