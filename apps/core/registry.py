@@ -1,9 +1,10 @@
 """How an upper app adds to a lower app's pages: links and panels, declared in its `extensions.py`."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
 from typing import Any
 
 from django.http import HttpRequest
@@ -44,6 +45,20 @@ class Panel:
     template: str
     order: int
     context: Callable[..., dict[str, Any] | None]
+    is_remembered: bool
+
+    def render(self, request: HttpRequest, arguments: dict[str, Any]) -> str:
+        context = self.context(request, **arguments)
+        if context is None:
+            return ""
+        if self.is_remembered:
+            return _render_remembered(self.template, **context)
+        return render_to_string(self.template, arguments | context, request)
+
+
+@lru_cache(maxsize=4096)
+def _render_remembered(template: str, /, **context: Hashable) -> str:
+    return render_to_string(template, context)
 
 
 LINKS: list[Link] = []
@@ -67,12 +82,17 @@ def add_link(
     LINKS.sort(key=lambda link: link.order)
 
 
-def panel(slot: str, template: str, order: int = 50) -> Callable[[PanelContext], PanelContext]:
+def panel(
+    slot: str, template: str, order: int = 50, *, remembered: bool = False
+) -> Callable[[PanelContext], PanelContext]:
     """Fill a page's `{% panels slot ... %}`. The function takes the request and the slot's arguments,
-    and returns the template's context, or None to show nothing."""
+    and returns the template's context, or None to show nothing.
+
+    A `remembered` panel, as suits one on every page, is rendered once for each context. Its template sees nothing
+    else, not even the request, and the context holds only plain values: no rows."""
 
     def register(context: PanelContext) -> PanelContext:
-        _PANELS[slot].append(Panel(template, order, context))
+        _PANELS[slot].append(Panel(template, order, context, remembered))
         _PANELS[slot].sort(key=lambda entry: entry.order)
         return context
 
@@ -80,10 +100,4 @@ def panel(slot: str, template: str, order: int = 50) -> Callable[[PanelContext],
 
 
 def render_panels(slot: str, request: HttpRequest, **arguments: Any) -> SafeString:
-    return mark_safe(
-        "".join(
-            render_to_string(entry.template, arguments | context, request)
-            for entry in _PANELS[slot]
-            if (context := entry.context(request, **arguments)) is not None
-        )
-    )
+    return mark_safe("".join(entry.render(request, arguments) for entry in _PANELS[slot]))

@@ -3,6 +3,7 @@ import json
 import pytest
 from django.core import mail
 
+from apps.core import registry
 from apps.core.charts import Chart, Series
 from apps.core.downloads import download
 from apps.core.formatting import chance, percent, significant
@@ -69,3 +70,13 @@ def test_an_oversized_request_is_refused_unread(client, settings):
 )
 def test_one_of_a_unit_is_singular(unit, one):
     assert [with_unit(number, unit) for number in ("1", "1.5")] == [f"1 {one}", f"1.5 {unit}"]
+
+
+def test_a_remembered_panel_is_rendered_once_for_each_context(rf, monkeypatch):
+    rendered = []
+    monkeypatch.setattr(
+        registry, "render_to_string", lambda name, context: rendered.append(context) or str(context)
+    )
+    registry.panel("test-slot", "test.html", remembered=True)(lambda request, number: {"odd": number % 2})
+    shown = [registry.render_panels("test-slot", rf.get("/"), number=number) for number in (1, 2, 3)]
+    assert (shown, rendered) == (["{'odd': 1}", "{'odd': 0}", "{'odd': 1}"], [{"odd": 1}, {"odd": 0}])
