@@ -58,7 +58,12 @@ def _role(field: Any, row: Model) -> str:
 
 def _phrases(counts: Counter[tuple[Any, str]]) -> list[str]:
     return [
-        counted(count, str(model._meta.verbose_name), str(model._meta.verbose_name_plural)) + role
+        rows_in_words(model, count) + role
         for (model, role), count in counts.most_common()
         if count and not getattr(model, "is_derived", False)  # SRel works those out again by itself
     ]
+
+
+def rows_in_words(model: Any, count: int) -> str:
+    one, several = str(model._meta.verbose_name), str(model._meta.verbose_name_plural)
+    return f"Its {one}" if count == 1 and one == several else counted(count, one, several)

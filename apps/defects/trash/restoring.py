@@ -57,7 +57,7 @@ class Restoration:
                 f"#{entry.number} was deleted by a later release of SRel, which must restore it."
             )
         self.links += snapshot["links"]
-        for label, rows in snapshot["rows"].items():
+        for label, rows in sorted(snapshot["rows"].items()):
             if (model := model_named(label)) is None:
                 self.notes[entry.number].append(f"SRel no longer has the table {label}.")
                 continue
