@@ -12,6 +12,7 @@ from apps.defects.triage import queries, services
 from apps.defects.triage.api import serializers
 from apps.defects.triage.models import SavedView
 from apps.defects.triage.searching import MAX_RESULTS, DefectSearch
+from apps.projects.access import READING_METHODS
 from apps.projects.models import Project, Role
 from apps.projects.scoped_api import ProjectViewSet
 
@@ -25,6 +26,12 @@ class SavedViewViewSet(ProjectViewSet[SavedView]):
 
     def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
         return queries.saved_views(self.project, self.user).select_related("owner")
+
+    def get_object(self) -> SavedView:
+        view = super().get_object()
+        if self.request.method not in READING_METHODS:
+            services.require_owner(view, self.user)
+        return view
 
     def perform_destroy(self, instance: SavedView) -> None:
         services.delete_view(instance, self.user)
