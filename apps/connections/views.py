@@ -14,7 +14,7 @@ from apps.connections.health import health_of
 from apps.connections.models import JOB_KIND, Connection
 from apps.connections.preview import look_ahead
 from apps.connections.queries import issues_of
-from apps.connections.wording import job_in_words
+from apps.connections.wording import job_in_words, tracker_help
 from apps.core.errors import InputError
 from apps.core.formatting import counted
 from apps.core.forms import errors_shown_on
@@ -91,12 +91,9 @@ class ConnectionEditView(ProjectEditView):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         context = super().get_context_data(**kwargs)
         if self.object:
-            return context | {"apis": [all_apis()[self.object.tracker]], "submit_label": "Test and save"}
-        return context | {
-            "apis": all_apis().values(),
-            "title": "Connect a tracker",
-            "submit_label": "Test and preview",
-        }
+            return context | {"helps": [tracker_help(self.object.tracker)], "submit_label": "Test and save"}
+        helps = list(map(tracker_help, sorted(all_apis())))
+        return context | {"helps": helps, "title": "Connect a tracker", "submit_label": "Test and preview"}
 
     def save(self, form: ConnectionForm) -> str:
         """Not in a transaction, which would keep other writers waiting for the tracker."""

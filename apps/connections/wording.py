@@ -1,7 +1,19 @@
 from apps.core.formatting import counted
+from apps.defects.importing.reading.remote.api import all_apis
 from apps.jobs.models import Job
 
 _CHANGES = {"created": "added", "updated": "updated", "deleted": "moved to the trash", "restored": "restored"}
+
+
+def tracker_help(slug: str) -> dict[str, str]:
+    api = all_apis()[slug]
+    return {
+        "slug": slug,
+        "name": api.name,
+        "url": api.url_help,
+        "project": api.project_help,
+        "token": api.token_help,
+    }
 
 
 def job_in_words(job: Job) -> str:

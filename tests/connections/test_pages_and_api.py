@@ -24,6 +24,7 @@ def test_a_manager_tests_previews_maps_and_starts(follow, redmine, as_user, cast
     refused = browser.post(NEW, fields_of(redmine, token="a-wrong-token"))
     assert "did not accept the token" in refused.context["form"].errors["token"][0]
     assert "a-wrong-token" not in refused.text
+    assert "under My account" in refused.text
     assert not Connection.objects.exists()
 
     preview = browser.post(NEW, fields_of(redmine), follow=True)

@@ -99,6 +99,22 @@ def test_rows_that_were_imported_without_keys_are_known_again(follow, redmine, p
     assert sorted(project.defects.values_list("external_key", flat=True)) == ["1", "2", "3", "4"]
 
 
+def test_an_export_with_jiras_ids_for_keys_is_known_again(follow, start, project):
+    jira = start(JiraCloud)
+    ticket = jira.add("Crash", created=jira.now.replace(second=30) - timedelta(days=1))
+    row = f"{jira.row(ticket)['id']},Crash,Bug,{ticket.created:%d/%b/%y %I:%M %p}"
+    import_into(project, f"Issue id,Summary,Issue Type,Created\n{row}\n")
+    follow(jira).connect().sync()
+    assert [defect.external_key for defect in project.defects.all()] == [jira.key(ticket)]
+
+
+def test_a_mapping_that_leaves_the_key_out_mixes_nothing_up(link, redmine):
+    link.send(method="patch", columns={"external_key": ""})
+    redmine.change(redmine.tickets[2], title="Changed")
+    assert link.changes() == {"updated": 1}
+    assert link.titles(external_key="2") == ["Changed"]
+
+
 def test_an_old_export_or_its_undoing_cannot_outlast_the_tracker(link, redmine, cast):
     crash = redmine.add("Crash", critical=True, created=redmine.now - timedelta(days=3))
     redmine.add("Latest")

@@ -17,6 +17,7 @@ from apps.defects.importing.reading.options import Options
 from apps.defects.importing.reading.reader import Reading
 from apps.defects.importing.reading.remote.results import RemoteIssue, as_file
 from apps.defects.importing.reading.table import open_table
+from apps.defects.models import Defect
 
 
 class Problem(NamedTuple):
@@ -64,6 +65,21 @@ class Batch:
         return {row.remote_id: row for row in rows}
 
     @cached_property
+    def imported(self) -> dict[tuple[str, str], int]:
+        """By key and title, the numbers of defects that a file may have brought. Some exports have ids for keys."""
+        new = [issue for issue in self.issues if issue.id not in self.stored]
+        keys = {self.connection.key_prefix + flattened(key) for issue in new for key in (issue.key, issue.id)}
+        defects = (
+            Defect.objects.in_project(self.connection.project)
+            .exclude(external_key="")
+            .filter(external_key__in=keys)
+        )
+        return {
+            (key, title): number
+            for key, title, number in defects.order_by().values_list("external_key", "title", "number")
+        }
+
+    @cached_property
     def _whole_reading(self) -> Reading:
         return self.importer.read(self.table, self.options)
 
@@ -78,7 +94,9 @@ class Batch:
         reading, prefix = self._whole_reading, self.connection.key_prefix
         entries = [Entry(issue, (prefix + flattened(issue.key))[:MAX_KEY_LENGTH]) for issue in self.issues]
         for report in reading.reports:
-            entries[report.row - 1].report = report
+            entry = entries[report.row - 1]
+            entry.key = entry.key if report.fingerprint else report.external_key  # a mapping may leave it out
+            entry.report, report.external_key, report.fingerprint = report, entry.key, ""
         for fault in reading.faults:
             entry = entries[fault.row - 1]
             entry.report = None
@@ -87,7 +105,9 @@ class Batch:
             self.table, self.table.sections, reading.columns, self.options, self.importer.zone, None
         )
         for cells, _ in reader.rows():
-            self._check_words(entries[cells.row.number - 1], reader, cells)
+            entry = entries[cells.row.number - 1]
+            entry.title = reader.text(cells, "title")
+            self._check_words(entry, reader, cells)
         self._check_keys(entries)
         return entries
 
@@ -97,18 +117,17 @@ class Batch:
     def _known_around(self, entries: list[Entry]) -> Known:
         reports = [entry.report for entry in entries if entry.report]
         numbers = {
-            entry.report.external_key: number
-            for entry in entries
-            if entry.report and (number := self._number_of(entry))
+            entry.key: number for entry in entries if entry.report and (number := self._number_of(entry))
         }
         return Known.around(self.connection.project, reports, numbers)
 
     def _number_of(self, entry: Entry) -> int | None:
-        return row.number if (row := self.stored.get(entry.issue.id)) else None
+        if row := self.stored.get(entry.issue.id):
+            return row.number
+        return self.imported.get((self.connection.key_prefix + entry.issue.id, entry.title))
 
     def _check_words(self, entry: Entry, reader: CellReader, cells: Cells) -> None:
         """A file's preview shows its unknown words to somebody. A sync meets them with nobody looking."""
-        entry.title = reader.text(cells, "title")
 
         def text_of(field: str) -> str:
             return " ".join(reader.text(cells, field).partition("\n")[0][:300].split())

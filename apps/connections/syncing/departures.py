@@ -23,9 +23,7 @@ _REASON = "Its issue in the tracker was "
 def settle_certain_departures(connection: Connection) -> int:
     """An open defect that may only be hidden from the token stays until a manager says otherwise."""
     departed, defects = issues_of(connection).departed(), Defect.objects.in_project(connection.project)
-    followed_elsewhere = (
-        SyncedIssue.objects.in_project(connection.project).filter(fate="").exclude(connection=connection)
-    )
+    followed_elsewhere = SyncedIssue.objects.in_project(connection.project).filter(fate="")
     if not departed.exists():
         return 0
     departed.exclude(Exists(defects.filter(number=OuterRef("number")))).update(number=None)

@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef
 
 from apps.connections.models import MAX_PROBLEM_LENGTH, Connection, SyncedIssue
 from apps.connections.queries import MAX_DEPARTURES, issues_of
-from apps.connections.syncing.batch import NO_PROBLEM, Batch, Entry, Problem
+from apps.connections.syncing.batch import NO_PROBLEM, Batch, Problem
 from apps.connections.syncing.departures import RETYPED, UNLISTED
 from apps.defects.importing.planning import Plan
 from apps.defects.importing.reading.remote.results import Fate, GoneIssue
@@ -22,9 +22,6 @@ _UPDATED = [
 
 def note_batch(batch: Batch, plan: Plan) -> None:
     rows = _rows(batch.connection, [entry.issue.id for entry in batch.entries])
-    imported = _imported_from_a_file(
-        batch.connection, [entry for entry in batch.entries if not rows[entry.issue.id].key]
-    )
     for entry in batch.entries:
         row = rows[entry.issue.id]
         _set_problem(row, entry.problem, has_changed=row.changed_at != entry.issue.changed_at)
@@ -33,21 +30,12 @@ def note_batch(batch: Batch, plan: Plan) -> None:
             row.number = plan.numbers.get(entry.report.row)
             row.is_deleted_here = row.number is None
         elif not entry.problem.is_serious:
-            row.number, row.is_deleted_here = row.number or imported.get((entry.key, entry.title)), False
+            row.number, row.is_deleted_here = (
+                row.number or batch.imported.get((entry.key, entry.title)),
+                False,
+            )
             row.fate = RETYPED if row.number else ""
     _save(batch.connection, rows.values())
-
-
-def _imported_from_a_file(connection: Connection, entries: list[Entry]) -> dict[tuple[str, str], int]:
-    """The numbers of defects, by key and title, whose issues had stopped being defects before the first sync."""
-    keys = [entry.key for entry in entries if not entry.report]
-    defects = (
-        Defect.objects.in_project(connection.project).exclude(external_key="").filter(external_key__in=keys)
-    )
-    return {
-        (key, title): number
-        for key, title, number in defects.order_by().values_list("external_key", "title", "number")
-    }
 
 
 def note_unreadable(connection: Connection, causes: Mapping[str, str]) -> None:
