@@ -7,7 +7,7 @@ from apps.core.registry import panel
 from apps.inbox.queries import MAX_UNREAD_SHOWN, unread_count
 
 
-@panel("topbar", "inbox/bell.html", order=80)
+@panel("topbar", "inbox/bell.html", order=80, remembered=True)
 def bell(request: HttpRequest, **slot: Any) -> dict[str, Any] | None:
     if not request.user.is_authenticated:
         return None
