@@ -13,6 +13,13 @@
     }
   });
 
+  // On a phone a row of tabs scrolls, and the current one may be beyond its edge.
+  for (const tab of document.querySelectorAll(":is(.tabs, .nav-underline) [aria-current]")) {
+    const row = tab.closest(".tabs, .nav-underline");
+    const beyond = tab.getBoundingClientRect().right - row.getBoundingClientRect().right;
+    if (beyond > 0) row.scrollLeft += beyond + tab.offsetWidth;
+  }
+
   addEventListener("beforeprint", () => {
     const closed = document.querySelectorAll("details[data-open-in-print]:not([open])");
     closed.forEach((details) => (details.open = true));
