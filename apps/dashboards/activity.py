@@ -6,8 +6,8 @@ from typing import TypedDict
 
 from django.db.models import Count, Max
 
+from apps.connections.queries import last_copied
 from apps.core.ages import FRESH_FOR_DAYS
-from apps.defects.importing.queries import last_import
 from apps.defects.metrics.flow import recent_weeks, start_of
 from apps.defects.models import Defect, DefectQuerySet, Severity
 from apps.projects.caching import cached
@@ -72,14 +72,14 @@ def _activity(project: Project, release: Release | None) -> Activity | None:
 
 
 def _known_until(project: Project) -> date | None:
-    """The weeks after an import, or after a log was given up, are unknown and not quiet."""
+    """The weeks after an import or the last sync, or after a log was given up, are unknown and not quiet."""
     defects = Defect.objects.in_project(project)
     moments = [defects.aggregate(last=Max(field))["last"] for field in ("found_at", "closed_at")]
     if not any(moments):
         return None
     last_entry: date = max(filter(None, moments)).astimezone(project.zone).date()
-    imported, today = last_import(project), project.today()
-    day = max(last_entry, imported.astimezone(project.zone).date()) if imported else today
+    copied, today = last_copied(project), project.today()
+    day = max(last_entry, copied.astimezone(project.zone).date()) if copied else today
     return min(today, last_entry if (day - last_entry).days > FRESH_FOR_DAYS else day)
 
 

@@ -1,11 +1,9 @@
 """A release's present report, for pages. Programs and sign-offs always get one that is worked out afresh."""
 
-from collections.abc import Callable
-
 from django.db.models import Max
 
 from apps.projects.caching import cached
-from apps.projects.models import Release
+from apps.projects.models import Project, Release
 from apps.readiness.models import SignOff, Verdict
 from apps.readiness.report import report_on
 from apps.readiness.results import Report
@@ -14,21 +12,29 @@ from apps.readiness.summary import Summary, summary_of
 
 
 def full_report(release: Release, signed: SignOff | None) -> Report:
-    return _cached_unless_ready(release, "report", lambda: current_report(release, signed))
+    return cached(
+        release.project,
+        ("report", release.pk),
+        lambda: current_report(release, signed),
+        version=_state_of_jobs(release.project),
+        keep=lambda report: report["verdict"] != Verdict.READY,
+    )
 
 
 def brief_report(release: Release) -> tuple[Report, Summary]:
-    report = _cached_unless_ready(release, "brief-report", lambda: report_on(release, in_full=False))
-    return report, summary_of(release, report)
+    def compute() -> tuple[Report, Summary]:
+        report = report_on(release, in_full=False)
+        return report, summary_of(release, report)
 
-
-def _cached_unless_ready(release: Release, name: str, compute: Callable[[], Report]) -> Report:
-    """A job that is queued or ends changes what the evidence is worth, although it may announce nothing."""
-    jobs = release.project.jobs.aggregate(Max("pk"), Max("finished_at"))
     return cached(
         release.project,
-        (name, release.pk),
+        ("brief-report", release.pk),
         compute,
-        version=tuple(jobs.values()),
-        keep=lambda report: report["verdict"] != Verdict.READY,
+        version=_state_of_jobs(release.project),
+        keep=lambda found: found[0]["verdict"] != Verdict.READY,
     )
+
+
+def _state_of_jobs(project: Project) -> object:
+    """A job that is queued or ends changes what the evidence is worth, although it may announce nothing."""
+    return project.jobs.aggregate(Max("pk"), Max("finished_at"))

@@ -45,12 +45,15 @@ def test_ready_is_never_cached_and_any_other_verdict_is_cheap(cast, release, as_
             verdict = browser.get(f"/projects/apollo/readiness/{release.pk}/").context["verdict"]
         return verdict, len(queries)
 
+    def overview():
+        return browser.get("/projects/apollo/").context["current_release"].glance.verdict
+
     browser = as_user(cast.viewer)
     defect = make_defect(cast.project, severity="Minor", release=release)
-    assert load()[0] == load()[0] == "ready"
+    assert load()[0] == load()[0] == overview() == overview() == "ready"
     critical = cast.project.severities.get(name="Critical")
     Defect.objects.filter(pk=defect.pk).update(severity=critical)  # as if the announcement had been lost
     (first, afresh), (second, kept) = load(), load()
-    assert first == second == "not-ready" and kept <= 12 < afresh
+    assert first == second == overview() == "not-ready" and kept <= 12 < afresh
     enqueue("analysis", cast.project, "Refit")
     assert load()[1] > kept

@@ -53,3 +53,23 @@ def test_nobody_signs_evidence_that_changed_while_they_read_and_their_words_stay
     assert not SignOff.objects.exists()
     manager.post(page, fields | {"fingerprint": refused.context["report"]["fingerprint"]})
     assert SignOff.objects.get().waivers == {"open-critical": "Known and rare"}
+
+
+def test_a_sign_off_in_the_first_format_shows_its_gates_as_figures(cast, release, api, as_user):
+    report = api(cast.manager).post(SIGN_OFFS, {"release": release.pk}).json()["evidence"]
+    keys = ("release", "checked_at", "verdict", "headline", "when", "gates_off", "forecast", "options")
+    gate_keys = ("key", "title", "status", "value", "threshold", "requirement", "finding", "url")
+    gates = [{key: gate[key] for key in gate_keys} for gate in report["gates"]]
+    gates.append(gates[0] | {"key": "one-that-is-gone", "title": "Gone"})
+    trend = {
+        "unit": "hours",
+        "scope": "All",
+        "gate": 0.5,
+        "past": {"x": [0, 9], "y": [4, 0.3]},
+        "ahead": None,
+    }
+    SignOff.objects.update(
+        evidence={key: report[key] for key in keys} | {"format": 1, "gates": gates, "trend": trend}
+    )
+    page = as_user(cast.viewer).get(SignOff.objects.get().get_absolute_url()).text
+    assert "0.3×" in page and "Gone" in page and "Times the objective" in page
