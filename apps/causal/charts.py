@@ -61,7 +61,7 @@ def pareto_chart(chart: Pareto, link: Callable[[Bar], str]) -> Chart:
     threshold |= {"y0": 100 * VITAL_SHARE, "y1": 100 * VITAL_SHARE}
     return Chart(
         f"{WEIGHT_NAMES[chart.weight].capitalize()} by {chart.by.noun}",
-        chart.by.label,
+        str(chart.by.label),
         WEIGHT_NAMES[chart.weight].capitalize(),
         [*(group for group in groups if any(value is not None for value in group.y)), line],
         caption=f"The vital few are the bars that it takes to reach {percent(VITAL_SHARE)}, the dotted line.",
