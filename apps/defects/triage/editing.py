@@ -77,7 +77,7 @@ def options(defect: Defect, field: str, user: User) -> list[Option]:
     rows = sorted(_rows(defect, field), key=lambda row: row != user)
     offered = [Option(str(row.pk), _html(row), str(row.pk) == now, row == user) for row in rows]
     is_named = field == "assignee" and bool(defect.assignee_name)
-    return [*offered, Option("", "Not set", not (now or is_named))]
+    return [Option("", "Not set", not (now or is_named)), *offered]
 
 
 @transaction.atomic

@@ -25,11 +25,15 @@ def build_word_index(app_config: AppConfig, using: str, **kwargs: Any) -> None:
         word_index.build_if_missing(connections[using])
 
 
-@panel("head", "triage/head.html")
-@panel("topbar", "triage/topbar.html")
-@panel("page-end", "triage/page_end.html")
+@panel("head", "triage/assets.html", remembered=True)
+@panel("page-end", "triage/keys.html", remembered=True)
 def for_signed_in_users(request: HttpRequest, **arguments: Any) -> dict[str, Any] | None:
     return {} if hasattr(request, "user") and request.user.is_authenticated else None
+
+
+@panel("topbar", "triage/topbar.html", remembered=True)
+def search_box(request: HttpRequest, project: Project | None) -> dict[str, Any]:
+    return {"slug": project.slug if project else ""}
 
 
 @panel("above-defect", "triage/neighbours.html", order=10)
