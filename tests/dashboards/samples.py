@@ -1,2 +1,0 @@
-def populate(cast):
-    """The dashboards open releases, which the projects' samples have made."""
