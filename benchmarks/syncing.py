@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 ISSUES = int(sys.argv[1]) if len(sys.argv) > 1 else 100_000
 _START, _SPACING = datetime(2015, 1, 1, tzinfo=UTC), timedelta(minutes=47)
+_SMALL_FILE = b"Key,Title\nA-1,Imported during the sync\n"
 _letters = random.Random(1)
 _WORDS = [
     "".join(_letters.choices("abcdefghijklmnopqrstuvwxyzé", k=_letters.randint(2, 9))) for _ in range(5000)
@@ -84,7 +85,7 @@ def measure(label: str, job: "Job") -> None:
     started, waits, imports = time.monotonic(), [], list[Any]()
     while job.is_active:
         if not (imports and imports[-1].is_active):
-            upload = stage_upload(other, user, "log.csv", b"Key,Title\nA-1,Imported during the sync\n")
+            upload = stage_upload(other, user, "log.csv", _SMALL_FILE)
             imports.append(start_import(upload, Options(), user))
         asked = time.monotonic()
         create_defect(Defect(project=other, title="Logged during the sync"), None)
@@ -118,8 +119,10 @@ def main() -> None:
         from apps.accounts.models import User
         from apps.connections.models import Connection
         from apps.connections.services import add_connection, request_sync, resume
+        from apps.defects.importing.reading.options import Options
+        from apps.defects.importing.services import start_import
         from apps.projects.models import Project
-        from apps.projects.services import create_project, delete_project
+        from apps.projects.services import create_project, delete_project, stage_upload
 
         user = User.objects.filter(is_superuser=True).earliest("pk")
         project = create_project(Project(slug=f"benchmark-{uuid.uuid4().hex[:8]}", name="Benchmark"), None)
@@ -130,9 +133,15 @@ def main() -> None:
         worker = subprocess.Popen([sys.executable, "-m", "srelsite", "worker"], stdout=subprocess.DEVNULL)
         try:
             print(f"{database.vendor}: {ISSUES:,} issues, in pages of 100")
+            warm_up = start_import(
+                stage_upload(project, user, "log.csv", _SMALL_FILE), Options(), user, dry_run=True
+            )
+            while warm_up.is_active:  # until the worker has started
+                time.sleep(0.1)
+                warm_up.refresh_from_db()
             first = resume(connection, user).job
             assert first
-            measure("First sync, with the worker's start", first)
+            measure("First sync", first)
             measure("Nothing has changed", request_sync(connection, user))
             measure("Every issue read again", request_sync(connection, user, in_full=True))
         finally:

@@ -3,7 +3,7 @@ from typing import Any
 
 from django import forms
 
-from apps.connections.models import MAX_TOKEN_LENGTH, Connection
+from apps.connections.models import MAX_TOKEN_LENGTH, Connection, tracker_choices
 from apps.defects.importing.forms import ReadingForm
 from apps.defects.importing.importer import Importer
 from apps.defects.importing.reading.options import Options
@@ -11,6 +11,7 @@ from apps.projects.scoped_forms import ScopedModelForm
 
 
 class ConnectionForm(ScopedModelForm[Connection]):
+    tracker = forms.ChoiceField(choices=lambda: [("", "Choose…"), *tracker_choices()])
     token = forms.CharField(
         max_length=MAX_TOKEN_LENGTH,
         widget=forms.PasswordInput({"autocomplete": "new-password"}),

@@ -21,8 +21,7 @@ def report_health(connection: Connection, actor: User | None = None) -> None:
     topic = _topic(health)
     if (health.status, topic) == (connection.announced_status, connection.told_of):
         return
-    if health.status != connection.announced_status:
-        announce(Connection, connection.project_id)
+    announce(Connection, connection.project_id)
     if topic and topic != connection.told_of:
         project = connection.project
         notify(

@@ -9,7 +9,7 @@ from apps.connections.models import MAX_KEY_LENGTH, MAX_PROBLEM_LENGTH, Connecti
 from apps.connections.queries import issues_of
 from apps.core.tables.records import flattened
 from apps.defects.importing.importer import Importer
-from apps.defects.importing.matching import Known, are_strangers, same_keys
+from apps.defects.importing.matching import Known, are_strangers, same_keys, stored_with_keys
 from apps.defects.importing.reading import vocabulary
 from apps.defects.importing.reading.cells import CellReader, Cells
 from apps.defects.importing.reading.fields import Report, name_key, word_key
@@ -17,7 +17,6 @@ from apps.defects.importing.reading.options import Options
 from apps.defects.importing.reading.reader import Reading
 from apps.defects.importing.reading.remote.results import RemoteIssue, as_file
 from apps.defects.importing.reading.table import open_table
-from apps.defects.models import Defect
 
 
 class Problem(NamedTuple):
@@ -69,15 +68,8 @@ class Batch:
         """By key and title, the numbers of defects that a file may have brought. Some exports have ids for keys."""
         new = [issue for issue in self.issues if issue.id not in self.stored]
         keys = {self.connection.key_prefix + flattened(key) for issue in new for key in (issue.key, issue.id)}
-        defects = (
-            Defect.objects.in_project(self.connection.project)
-            .exclude(external_key="")
-            .filter(external_key__in=keys)
-        )
-        return {
-            (key, title): number
-            for key, title, number in defects.order_by().values_list("external_key", "title", "number")
-        }
+        defects = stored_with_keys(self.connection.project, keys).values()
+        return {(defect.external_key, defect.title): defect.number for defect in defects}
 
     @cached_property
     def _whole_reading(self) -> Reading:
@@ -112,14 +104,10 @@ class Batch:
         return entries
 
     def known(self) -> Known:
-        return self._known_around(self.entries)
-
-    def _known_around(self, entries: list[Entry]) -> Known:
-        reports = [entry.report for entry in entries if entry.report]
         numbers = {
-            entry.key: number for entry in entries if entry.report and (number := self._number_of(entry))
+            entry.key: number for entry in self.entries if entry.report and (number := self._number_of(entry))
         }
-        return Known.around(self.connection.project, reports, numbers)
+        return Known.around(self.connection.project, self.reading.reports, numbers)
 
     def _number_of(self, entry: Entry) -> int | None:
         if row := self.stored.get(entry.issue.id):
@@ -163,7 +151,8 @@ class Batch:
     def _check_keys(self, entries: list[Entry]) -> None:
         """Most trackers number from 1, so an issue may have the key of a defect from elsewhere."""
         reports = [entry.report for entry in entries if entry.report]
-        for report, defect in same_keys(reports, self._known_around(entries)):
+        holders = stored_with_keys(self.connection.project, [report.external_key for report in reports])
+        for report, defect in same_keys(reports, holders.values()):
             entry = entries[report.row - 1]
             if self._number_of(entry) != defect.number and are_strangers(report, defect):
                 entry.report = None

@@ -71,6 +71,8 @@ class Sync:
             connection.progress, connection.retries = None if self.is_finished else self.progress.to_json(), 0
             connection.save(update_fields=["progress", "retries", *fields])
             self.run.own_row().update(progress=self.progress.share, step=self.progress.in_words)
+            if self.is_finished:
+                report_health(locked(connection))  # afresh, since others may have reported on it meanwhile
 
     @contextmanager
     def _keeping_progress_true(self) -> Iterator[None]:
@@ -263,9 +265,8 @@ class Sync:
             )
             connection.changes_since = self._next_window(has_stored)
             connection.error, self.is_finished = "", True
-            self.run.own_row().update(result=(result := progress.outcome(self.run.job.result)))
-            self.run.job.result = result
-            report_health(connection)
+            self.run.job.result = progress.outcome(self.run.job.result)
+            self.run.own_row().update(result=self.run.job.result)
 
     def _next_window(self, has_stored: bool) -> datetime:
         """The latest change seen, since a proxy's clock may run ahead of the tracker's. But a great many issues with

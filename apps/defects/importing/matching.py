@@ -3,7 +3,7 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -58,18 +58,13 @@ class Known:
         """Only what these few reports could be, or be duplicates of. They all have keys, and `numbers` has
         the defects that some of those keys are known to mean."""
         defects, keys = Defect.objects.in_project(project), [report.external_key for report in reports]
-        keyed = defects.exclude(external_key="")  # as the index is
-        found = _stored(keyed.filter(external_key__in=keys)) | _stored(
-            defects.filter(number__in=numbers.values())
-        )
+        found = stored_with_keys(project, keys) | _stored(defects.filter(number__in=numbers.values()))
         ids = {defect.number: pk for pk, defect in found.items()}
         known = cls([], {}, {key: ids[number] for key, number in numbers.items() if number in ids}, {})
         settled = {defect.external_key for defect in found.values()} | known.imported_keys.keys()
         if others := [report for report in reports if report.external_key not in settled]:
             found |= known._look_further(project, others)
-        found |= _stored(
-            keyed.filter(external_key__in={report.duplicate_of for report in reports} - {"", None})
-        )
+        found |= stored_with_keys(project, {report.duplicate_of for report in reports} - {"", None})
         while originals := {defect.duplicate_of_id or 0 for defect in found.values()} - {0, *found}:
             if not (further := _stored(defects.filter(pk__in=originals))):
                 break
@@ -114,6 +109,11 @@ class Known:
         return {defect.number for defect in self.defects}
 
 
+def stored_with_keys(project: Project, keys: Collection[str]) -> dict[int, Stored]:
+    keyed = Defect.objects.in_project(project).exclude(external_key="")  # as the index is
+    return _stored(keyed.filter(external_key__in=keys))
+
+
 def _stored(defects: QuerySet[Defect]) -> dict[int, Stored]:
     return {row[0]: Stored._make(row) for row in defects.order_by().values_list(*Stored._fields)}
 
@@ -121,7 +121,7 @@ def _stored(defects: QuerySet[Defect]) -> dict[int, Stored]:
 def match(reports: list[Report], known: Known) -> dict[int, Stored]:
     """By the report's row. No defect is matched twice."""
     stored = known.defects
-    matches = {report.row: defect for report, defect in same_keys(reports, known)}
+    matches = {report.row: defect for report, defect in same_keys(reports, known.defects)}
     if len(matches) in (len(reports), len(stored)):
         return matches
 
@@ -202,8 +202,8 @@ def _shape(key: str) -> str:
     return re.sub(r"\d+", "0", key)
 
 
-def same_keys(reports: list[Report], known: Known) -> list[tuple[Report, Stored]]:
-    by_key = {defect.external_key: defect for defect in known.defects if defect.external_key}
+def same_keys(reports: list[Report], stored: Iterable[Stored]) -> list[tuple[Report, Stored]]:
+    by_key = {defect.external_key: defect for defect in stored if defect.external_key}
     return [(report, by_key[report.external_key]) for report in reports if report.external_key in by_key]
 
 
@@ -219,7 +219,7 @@ def are_strangers(report: Report, defect: Stored) -> bool:
 
 def refuse_another_trackers_keys(reports: list[Report], known: Known) -> None:
     """Most trackers number from 1, so a second one's export would overwrite the first one's defects."""
-    pairs = same_keys(reports, known)
+    pairs = same_keys(reports, known.defects)
     strangers = [pair for pair in pairs if are_strangers(*pair)]
     if len(strangers) >= _FEWEST_STRANGERS and 2 * len(strangers) > len(pairs):
         report, defect = strangers[0]
