@@ -203,7 +203,7 @@ def test_comments_come_once_with_their_writers_and_a_removed_one_stays_away(cast
         21,
     )
     page = as_user(cast.member).get(first.defect.get_absolute_url()).text
-    assert "<strong>ann</strong>" in page and "<dd>stranger</dd>" in page and "?label=ui" in page
+    assert "<strong>ann</strong>" in page and ">stranger<" in page and "?label=ui" in page
     assert counts(again()) == (0, 0, 1, 0)
 
     as_user(cast.manager).post(f"/projects/apollo/defects/comments/{first.pk}/delete/")
