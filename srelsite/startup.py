@@ -149,6 +149,10 @@ def _create_first_administrator(output: TextIO) -> None:
     chosen = os.environ.get("SREL_ADMIN_PASSWORD")
     password = chosen or secrets.token_urlsafe(12)
     User.objects.create_superuser("admin", password=password)
-    if not chosen:
+    if not settings.ALLOW_PASSWORDS:
+        print(
+            "Passwords are off. To sign in as admin: srel manage sign_in_link admin", file=output, flush=True
+        )
+    elif not chosen:
         print(f"Sign in as admin with password: {password}", file=output)
         print("It is shown once. To set another: srel manage changepassword admin", file=output, flush=True)

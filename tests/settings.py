@@ -14,3 +14,5 @@ BROKER_URL = ""
 REQUESTS_A_MINUTE = ANONYMOUS_REQUESTS_A_MINUTE = PASSWORD_RESETS_A_MINUTE = (
     10**6
 )  # all tests share the counters
+if DATABASES["default"]["ENGINE"] == "srelsite.sqlite":  # noqa: F405
+    DATABASES["default"]["TEST"] = {"NAME": ":memory:"}  # noqa: F405

@@ -75,4 +75,8 @@ class ReleaseScope:
 
     @property
     def blocking(self) -> Q:
-        return Q(status__in=Defect.OPEN_STATUSES) & self.present & ~self.deferred & ~self.accepted
+        return Q(status__in=Defect.OPEN_STATUSES) & self.blocking_when_open
+
+    @property
+    def blocking_when_open(self) -> Q:
+        return self.present & ~self.deferred & ~self.accepted

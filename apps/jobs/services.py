@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import transaction
@@ -12,6 +12,7 @@ from apps.jobs.registry import KINDS
 from apps.projects.models import Project
 
 TASK_NAME = "srel.run_job"
+REST_FACTOR, MAX_REST = 4, timedelta(minutes=1)
 
 
 @transaction.atomic
@@ -27,13 +28,16 @@ def enqueue(
     delay: float = 0,
 ) -> Job:
     """Queue work for after the commit. A job that still waits for the same `subject` serves for this one
-    too, so with a `delay` a burst of changes runs once."""
+    too, so with a `delay` a burst of changes runs once. Such work also rests for longer than its last run took, so
+    that a large project that keeps changing does not keep a worker."""
     due_at = timezone.now() + timedelta(seconds=delay)
     same = Job.objects.filter(project=project, kind=kind, subject=subject, status=Job.Status.QUEUED)
     # The lock keeps a worker from claiming the waiting job until the caller's change is committed.
     job = same.select_for_update().first() if subject else None
-    if job and job.due_at <= due_at:
+    if job and (delay or job.due_at <= due_at):
         return job
+    if delay and subject:
+        due_at = max(due_at, _rested_at(project, kind, subject) or due_at)
     if job is None:
         job = Job(project=project, kind=kind, subject=subject, arguments=arguments or {})
     job.label, job.page, job.started_by = label[:300], page, user
@@ -41,6 +45,12 @@ def enqueue(
     job.save()
     transaction.on_commit(lambda: wake_worker(job))
     return job
+
+
+def _rested_at(project: Project, kind: str, subject: str) -> datetime | None:
+    done = project.jobs.filter(kind=kind, subject=subject, status=Job.Status.DONE, started_at__isnull=False)
+    began, ended = done.values_list("started_at", "finished_at").first() or (None, None)
+    return ended + min(REST_FACTOR * (ended - began), MAX_REST) if began and ended else None
 
 
 def wake_worker(job: Job) -> bool:

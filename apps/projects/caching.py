@@ -37,8 +37,22 @@ def cached(
     # Read first, so that what a write overtakes is stored under a revision that nobody asks for again.
     if not (revision := is_usable and _revision_sources[0](project)):
         return compute()
+    return cached_by_version(project, name, (revision, version), compute, keep=keep)
+
+
+def cached_by_version(
+    project: Project,
+    name: tuple[object, ...],
+    version: object,
+    compute: Callable[[], T],
+    *,
+    keep: Callable[[T], bool] = lambda result: True,
+) -> T:
+    """Kept through writes, until `version` or the day changes."""
+    if connection.in_atomic_block:
+        return compute()
     key = f"project:{project.pk}:{hashlib.sha256(repr(name).encode()).hexdigest()}"
-    stamp = revision, project.today(), version
+    stamp = project.today(), version
     kept: tuple[object, T] | None = cache.get(key)
     if kept and kept[0] == stamp:
         return kept[1]

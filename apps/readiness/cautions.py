@@ -36,7 +36,7 @@ def _on_connections(facts: Facts, gates: list[GateResult]) -> Iterator[Note]:
 
 
 def _on_hidden_defects(facts: Facts) -> Iterator[Note]:
-    """The gates count open defects, so they see neither a deleted one nor a closed one that fails again."""
+    """The gates see no deleted defect, and one that fails again only where it could break their limit."""
     deleted = facts.release.deleted_blockers.filter(Q(level__lte=Severity.Level.MAJOR) | Q(level=None))
     if numbers := list(deleted.order_by("number").values_list("number", flat=True)):
         yield Note(

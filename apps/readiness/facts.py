@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import date
 from functools import cached_property
 
-from django.db.models import Count, Max
+from django.db.models import Count, Max, QuerySet
 from django.db.models.functions import Coalesce
 from django.urls import reverse
 
@@ -61,7 +61,14 @@ class Facts:
     @cached_property
     def open_defects(self) -> Counter[int | None]:
         """Those that block the release, by severity level."""
-        defects = Defect.objects.in_project(self.project).filter(self.scope.blocking)
+        return self._by_level(Defect.objects.in_project(self.project).filter(self.scope.blocking))
+
+    @cached_property
+    def failing_again(self) -> Counter[int | None]:
+        """Closed ones that have failed since, and would block it if they were reopened."""
+        return self._by_level(self.project.defects.failing_again().filter(self.scope.blocking_when_open))
+
+    def _by_level(self, defects: QuerySet[Defect]) -> Counter[int | None]:
         counts: Counter[int | None] = Counter()
         for severity, count in defects.order_by().values_list("severity").annotate(Count("pk")):
             counts[self.levels.get(severity)] += count

@@ -14,6 +14,7 @@ from apps.readiness.gates.defects import ESCAPES_GATE, open_gate_key
 from apps.readiness.models import GateSettings
 
 OUTLOOK = "outlook"  # the job's kind and subject
+BURST_SECONDS = 0.5
 MAX_UNPLANNED = 5  # an import brings a tracker's old versions along
 
 
@@ -22,7 +23,7 @@ def request_outlook(project: Project) -> bool:
     stored = stored_outlook(project)
     if stored.read_on == project.today() and not stored.is_behind:
         return False
-    enqueue(OUTLOOK, project, "Outlook", subject=OUTLOOK)
+    enqueue(OUTLOOK, project, "Outlook", subject=OUTLOOK, delay=BURST_SECONDS)
     return True
 
 

@@ -15,7 +15,7 @@ def full_report(release: Release, signed: SignOff | None) -> Report:
     return cached(
         release.project,
         ("report", release.pk),
-        lambda: current_report(release, signed),
+        lambda: current_report(release, signed, for_page=True),
         version=_state_of_jobs(release.project),
         keep=lambda report: report["verdict"] != Verdict.READY,
     )

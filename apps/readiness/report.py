@@ -35,7 +35,9 @@ from apps.readiness.trend import trend_of
 FORMAT = 3
 
 
-def report_on(release: Release, *, in_full: bool = True, for_signing: bool = False) -> Report:
+def report_on(
+    release: Release, *, in_full: bool = True, for_signing: bool = False, for_page: bool = False
+) -> Report:
     """Worked out afresh from the logs and the latest analyses. Without `in_full` it has only what decides the
     verdict and the date. `for_signing` also lists the open defects that a waiver would let through."""
     checked_at, facts, thresholds = timezone.now(), Facts(release), thresholds_of(release)
@@ -74,7 +76,7 @@ def report_on(release: Release, *, in_full: bool = True, for_signing: bool = Fal
         facts, [level for level in SERIOUS if for_signing or open_gate_key(level) not in held]
     )
     report["known_issues"], report["fingerprint"] = issues, _fingerprint(gates, issues)
-    report["cautions"], report["comparison"] = cautions(facts, gates), comparison(facts)
+    report["cautions"], report["comparison"] = cautions(facts, gates), comparison(facts, may_lag=for_page)
     report["options"] = [
         Option(label=option.label, url=option.url, **_dates(option.forecast))
         for option in (options(forecaster, forecast) if forecast else ())

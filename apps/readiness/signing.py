@@ -55,10 +55,10 @@ def sign_off(
     return signed
 
 
-def current_report(release: Release, signed: SignOff | None) -> Report:
+def current_report(release: Release, signed: SignOff | None, *, for_page: bool = False) -> Report:
     """Once defects have been waived, they are among those that ship."""
     has_waived_defects = signed is not None and any(key.startswith("open-") for key in signed.waivers)
-    return with_waivers(report_on(release, for_signing=has_waived_defects), signed)
+    return with_waivers(report_on(release, for_signing=has_waived_defects, for_page=for_page), signed)
 
 
 def with_waivers(report: Report, signed: SignOff | None) -> Report:

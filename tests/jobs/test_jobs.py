@@ -205,3 +205,13 @@ def test_a_job_can_give_way_and_go_on_later(project, monkeypatch):
     assert stored(job).status == "queued" and stored(job).due_at > timezone.now()
     run_job(job.pk)
     assert stored(job).status == "done"
+
+
+@pytest.mark.parametrize(("took", "rests"), [(5, 20), (600, 60)])
+def test_work_that_follows_changes_rests_after_a_long_run_unless_it_is_asked_for(queue, took, rests):
+    run_job(queue(subject="a", delay=1).pk)
+    ended = timezone.now()
+    Job.objects.update(started_at=ended - timedelta(seconds=took), finished_at=ended)
+    waiting = queue(subject="a", delay=1)
+    assert waiting.due_at == queue(subject="a", delay=1).due_at == ended + timedelta(seconds=rests)
+    assert queue(subject="a").due_at <= timezone.now()

@@ -160,3 +160,18 @@ def test_a_waived_blocker_is_among_what_the_sign_off_lists(team, releases):
         == ["Grave"]
         == list(listed(team, releases[1]))
     )
+
+
+@pytest.mark.parametrize("decision", ["reopen", "keep closed"])
+def test_a_closed_blocker_that_fails_again_is_no_pass_until_somebody_decides(team, releases, decision):
+    release = releases[1]
+    defect = log(team, "Crash")
+    team.send("patch", f"defects/{defect}/", resolution="fixed")
+    assert team.readiness(release)["verdict"] == "ready"
+    team.send("post", "defect-occurrences/", defect=defect)
+    assert team.readiness(release)["verdict"] == "insufficient-evidence"
+    if decision == "reopen":
+        team.send("patch", f"defects/{defect}/", status="open")
+    else:
+        team.send("post", f"defects/{defect}/keep-closed/")
+    assert team.readiness(release)["verdict"] == ("not-ready" if decision == "reopen" else "ready")

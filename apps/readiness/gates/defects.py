@@ -36,6 +36,12 @@ def open_defects(level: Severity.Level, facts: Facts, threshold: float) -> Findi
     if count <= threshold < count + unclassified:
         words = f"{counted(unclassified, 'open defect has', 'open defects have')} no severity yet."
         return Finding(None, words, f"{listed}&severity=null")
+    again = facts.failing_again[level] + facts.failing_again[None] if count <= threshold else 0
+    if count <= threshold < count + unclassified + again:
+        words = f"{counted(again, 'closed defect has', 'closed defects have')} failed again. Reopen, or keep closed."
+        return Finding(
+            None, words, f"{facts.url('defects:list')}?failed_again=true&affects={facts.release.pk}"
+        )
     if count <= threshold and not facts.has_logs:
         return Finding(None, "No defect or test run is logged for the release.", listed)
     words = f"{counted(count, f'{level.label.lower()} defect')} {'is' if count == 1 else 'are'} open."
