@@ -11,9 +11,9 @@ from django.utils import timezone
 from apps.defects.models import Defect
 from apps.inbox.models import Kind
 from apps.inbox.services import Mail, notify
+from apps.jobs.bursts import enqueue_after_burst
 from apps.jobs.models import Job
 from apps.jobs.running import JobRun
-from apps.jobs.services import enqueue
 from apps.outlook.queries import stored_outlook
 from apps.outlook.services import refresh
 from apps.projects.models import Project, Release, Role
@@ -34,8 +34,7 @@ _FINISHED_CHECKS_KEPT_FOR = timedelta(hours=1)
 
 
 def request_check(project_id: int) -> None:
-    if project := Project.objects.filter(pk=project_id).first():
-        enqueue(CHECK, project, "Check of release readiness", subject=CHECK, delay=BURST_SECONDS)
+    enqueue_after_burst(CHECK, project_id, "Check of release readiness", BURST_SECONDS)
 
 
 def is_refreshing(project: Project) -> bool:

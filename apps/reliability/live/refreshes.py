@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from django.db.models import Max, Q
 
+from apps.jobs.bursts import enqueue_after_burst
 from apps.jobs.models import Job
-from apps.jobs.services import enqueue
 from apps.projects.models import Project
 
 REFRESH = "live-refresh"  # the job's kind and subject
@@ -14,8 +14,7 @@ BURST_SECONDS = 2
 
 def request_refresh(project_id: int) -> None:
     """All that a write to the logs has to wait for."""
-    if project := Project.objects.filter(pk=project_id).first():
-        enqueue(REFRESH, project, "Refresh of the live data sets", subject=REFRESH, delay=BURST_SECONDS)
+    enqueue_after_burst(REFRESH, project_id, "Refresh of the live data sets", BURST_SECONDS)
 
 
 def refresh_every_project() -> None:
