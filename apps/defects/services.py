@@ -1,6 +1,7 @@
 """Every write to a defect. Pages, the API and other apps all come through here."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from copy import copy
 from datetime import datetime
 from typing import Any
@@ -33,7 +34,7 @@ class ConflictError(InputError):
         self.current = current
 
 
-@transaction.atomic
+@transaction.atomic(savepoint=False)
 def reserve_numbers(project: Project, count: int) -> range:
     """Numbers that nobody else will get. The counter stays locked until the caller's transaction ends, so
     a long import should reserve before it opens its own: a gap harms nobody, and a wait does."""
@@ -41,7 +42,7 @@ def reserve_numbers(project: Project, count: int) -> range:
     if not counter.update(last=F("last") + count):
         NumberCounter.objects.get_or_create(project=project)
         counter.update(last=F("last") + count)
-    last = counter.get().last
+    last = counter.values_list("last", flat=True).get()
     return range(last - count + 1, last + 1)
 
 
@@ -118,8 +119,9 @@ def delete_defect(defect: Defect, user: User | None = None) -> TrashedDefect:
 
 
 def _save(defect: Defect) -> None:
+    """In the caller's transaction. Only a key can clash, and naming its holder needs a savepoint to return to."""
     try:
-        with transaction.atomic():
+        with transaction.atomic() if defect.external_key else nullcontext():
             defect.save()
             for name, rows in defect.unsaved_lists.items():
                 getattr(defect, name).set(rows)
@@ -127,7 +129,7 @@ def _save(defect: Defect) -> None:
             store_custom_values([defect])
     except IntegrityError:
         others = Defect.objects.in_project(defect.project).exclude(pk=defect.pk).exclude(external_key="")
-        if holder := others.filter(external_key=defect.external_key).first():
+        if defect.external_key and (holder := others.filter(external_key=defect.external_key).first()):
             raise InputError(
                 f"Defect #{holder.number} has this external key.", field="external_key"
             ) from None

@@ -66,7 +66,7 @@ class MembershipSerializer(ScopedModelSerializer[Membership]):
     def get_fields(self) -> dict[str, Any]:
         fields = super().get_fields()
         if self.instance is None:  # the one choice that is about people outside the project
-            fields["user"].queryset = User.objects.filter(is_active=True)
+            fields["user"] = UsernameField(queryset=User.objects.filter(is_active=True))
         return fields
 
     def store(self, instance: Membership) -> None:

@@ -1,5 +1,6 @@
 """The bases of every API route inside a project."""
 
+from functools import partial
 from typing import Any, TypeVar
 
 from django.db.models import QuerySet
@@ -61,8 +62,13 @@ def narrow_relations(serializer: serializers.Serializer[Any], fields: dict[str, 
             relation = getattr(field, "child_relation", field)
             if getattr(relation, "queryset", None) is not None:
                 present = getattr(serializer.instance, f"{field.source or name}_id", None)
-                relation.queryset = choices_in(project, relation.queryset.all(), present)
+                # Built when asked for: a request sends few of the relations, and reading needs none.
+                relation.get_queryset = partial(_choices, project, relation, present)
     return fields
+
+
+def _choices(project: Project, relation: Any, present: object) -> QuerySet[Any]:
+    return choices_in(project, relation.queryset.all(), present)
 
 
 class ScopedSerializer(serializers.Serializer[Any]):

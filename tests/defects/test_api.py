@@ -2,6 +2,8 @@ import json
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from apps.defects.models import Defect
 from tests.defects.factories import make_defect
@@ -119,3 +121,21 @@ def test_a_manager_alone_deletes_and_can_move_a_categorys_defects(cast, api, mem
     assert manager.delete(f"{url}?move_to={logic.pk}").status_code == 204
     assert Defect.objects.get().type == logic
     assert manager.delete(f"{LOG}{defect.pk}/").status_code == 204
+
+
+def test_a_new_defect_is_answered_with_its_own_lists_only(project, member):
+    release = make_defect(project, release="2").release
+    body = member.post(LOG, {"title": "x", "also_affects": ["2"], "labels": []}, format="json").json()
+    assert (body["also_affects"], body["also_fixed_in"], body["labels"]) == ([release.pk], [], [])
+    assert member.get(f"{LOG}{body['id']}/").json()["names"] == body["names"]
+
+
+@pytest.mark.django_db(transaction=True)
+def test_logging_in_a_burst_takes_few_queries(member, monkeypatch):
+    monkeypatch.setattr("apps.jobs.services.send_message", lambda *message: True)  # so the jobs go on waiting
+    member.post(LOG, {"title": "The first"})
+    with CaptureQueriesContext(connection) as queries:
+        assert member.post(LOG, {"title": "The second"}).status_code == 201
+    assert (
+        len([query for query in queries if query["sql"] not in ("BEGIN", "BEGIN IMMEDIATE", "COMMIT")]) == 11
+    )

@@ -41,6 +41,13 @@ def _value_if_sent(field: "serializers.Field[Any, Any, Any, Any]", data: Any) ->
     return type(field).get_value(field, data) if field.field_name in data else empty
 
 
+def _mark_empty(defect: Any, lists: list[str]) -> None:
+    """As if they had been prefetched, so that answering does not ask the database for them."""
+    defect._prefetched_objects_cache = {
+        name: defect._meta.get_field(name).related_model.objects.none() for name in lists
+    }
+
+
 class DefectSerializer(ScopedModelSerializer[Defect]):
     serializer_related_field = IdOrNameField
     assignee = UsernameField(required=False, allow_null=True)
@@ -88,18 +95,21 @@ class DefectSerializer(ScopedModelSerializer[Defect]):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         return attrs  # the services apply the rules, to the row as it stands under their lock
 
-    @transaction.atomic
     def save(self, **kwargs: Any) -> Defect:
-        if "labels" in self.validated_data:
-            kwargs["labels"] = services.labels_named(self.context["project"], self.validated_data["labels"])
-        return super().save(**kwargs)
+        if "labels" not in self.validated_data:
+            return super().save(**kwargs)
+        with transaction.atomic():
+            labels = services.labels_named(self.context["project"], self.validated_data["labels"])
+            return super().save(**kwargs, labels=labels)
 
     def create(self, validated_data: dict[str, Any]) -> Defect:
         validated_data.pop("version", None)
         defect = Defect(project=self.context["project"], description_format=Defect.DescriptionFormat.MARKDOWN)
         services.fill(defect, validated_data)
         unknown = validated_data.get("found_at", "left out") is None
-        return services.create_defect(defect, signed_in(self.context["request"]), keep_unknown_dates=unknown)
+        services.create_defect(defect, signed_in(self.context["request"]), keep_unknown_dates=unknown)
+        _mark_empty(defect, [name for name in history.LISTS if not validated_data.get(name)])
+        return defect
 
     def update(self, instance: Defect, validated_data: dict[str, Any]) -> Defect:
         version = validated_data.pop("version", None)
