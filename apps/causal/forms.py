@@ -1,4 +1,5 @@
 import re
+from functools import cache
 from typing import Any
 
 from django import forms
@@ -49,7 +50,10 @@ class SampleForm(ScopedModelForm[ClassificationSample]):
 def _targets_field(project: Project, by: Dimension) -> forms.Field:
     field = forms.TypedMultipleChoiceField(
         label=f"Targeted defects, by {by.noun}",
-        choices=[(as_parameter(category), name) for category, name in by.names(project).items()],
+        # Fetched on demand: beneath a Pareto chart, the chart's own table draws the boxes.
+        choices=cache(
+            lambda: [(as_parameter(category), name) for category, name in by.names(project).items()]
+        ),
         coerce=lambda value: None if value == NOT_SET else int(value),
         widget=forms.CheckboxSelectMultiple,
     )

@@ -59,7 +59,7 @@ class RowsField(ModelMultipleChoiceField):
         for item in chosen:
             if not self.to_field_name and len(item) > 18:  # SQLite cannot even compare so large an id
                 raise ValidationError(self.error_messages["invalid_choice"], params={"value": item})
-        return super().clean(chosen)
+        return super().clean(chosen) if chosen else []  # even an empty queryset is compiled when it is read
 
 
 class RowsFilter(django_filters.ModelMultipleChoiceFilter):

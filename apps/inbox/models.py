@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from apps.accounts.models import User
-from apps.projects.models import Project
+from apps.projects.models import Membership, Project
 
 MAX_TEXT_LENGTH = 500
 
@@ -38,7 +38,8 @@ _ICONS: dict[str, str] = {
 class NoticeQuerySet(models.QuerySet["Notice"]):
     def for_user(self, user: User) -> Self:
         """Whoever leaves a project no longer sees what they were told of it."""
-        projects = Project.objects.for_user(user).values("pk")
+        memberships = Membership.objects.filter(user_id=user.pk)  # a deleted project has none
+        projects = Project.objects.values("pk") if user.is_superuser else memberships.values("project")
         return self.filter(Q(project=None) | Q(project__in=projects), recipient_id=user.pk)
 
     def unread(self) -> Self:

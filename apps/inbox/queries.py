@@ -17,7 +17,7 @@ def reachable(project: Project | None) -> QuerySet[User]:
 
 def unread_count(user: User) -> int:
     """Stops just past what the bell shows, since every page asks."""
-    return Notice.objects.for_user(user).unread().order_by()[: MAX_UNREAD_SHOWN + 1].count()
+    return len(Notice.objects.for_user(user).unread().order_by().values_list("pk")[: MAX_UNREAD_SHOWN + 1])
 
 
 def mail_preferences(user: User) -> dict[str, bool]:

@@ -3,20 +3,22 @@
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import OuterRef, Q, QuerySet, Subquery, Value
+from django.db.models import F, Q, QuerySet, Value
 from django.shortcuts import get_object_or_404
 
 from apps.accounts.models import User
-from apps.projects.models import Membership, Project, Role, Scoped
+from apps.projects.models import Project, Role, Scoped
 
 READING_METHODS = ("GET", "HEAD", "OPTIONS")
 
 
 def projects_with_role(user: User, at_least: Role = Role.VIEWER) -> QuerySet[Project]:
-    own = Membership.objects.filter(project=OuterRef("pk"), user_id=user.pk).values("role")
-    projects: QuerySet[Any] = Project.objects.for_user(user, at_least)
+    """Those of `Project.objects.for_user`. Every request asks, and one join gives both them and the role."""
+    projects: QuerySet[Any] = Project.objects.all()
+    if not user.is_superuser:
+        projects = projects.filter(memberships__user=user.pk, memberships__role__in=at_least.and_above())
     with_role: QuerySet[Project] = projects.annotate(
-        role=Value(Role.MANAGER) if user.is_superuser else Subquery(own)
+        role=Value(Role.MANAGER) if user.is_superuser else F("memberships__role")
     )
     return with_role
 
