@@ -9,7 +9,7 @@ from django.db import connection
 from django.db.models import Case, Q, When
 
 from apps.defects.models import Defect, DefectQuerySet
-from apps.defects.words import has_word, words_in
+from apps.defects.words import has_word, has_words, words_in
 from apps.projects.models import Project
 
 STEM_LETTERS = 5
@@ -23,13 +23,17 @@ _COMMON = re.compile(
 
 def search(defects: DefectQuerySet, text: str) -> DefectQuerySet:
     """Defects in which each word begins one of the title, description or external key. `#12` is defect 12."""
+    words = []
     for term in text.split():
         if number := re.fullmatch("#([0-9]+)", term):
             defects = defects.filter(number=int(number[1]))
-            continue
-        in_text = Q(*map(has_word, words_in(term))) or Q(title__contains=term)
-        defects = defects.filter(in_text | Q(number=int(term)) if re.fullmatch("[0-9]+", term) else in_text)
-    return defects
+        elif re.fullmatch("[0-9]+", term):
+            defects = defects.filter(has_word(term) | Q(number=int(term)))
+        elif own := words_in(term):
+            words += own
+        else:
+            defects = defects.filter(title__contains=term)
+    return defects.filter(has_words(words))
 
 
 def similar_defects(project: Project, title: str) -> list[Defect]:

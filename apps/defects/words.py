@@ -63,15 +63,21 @@ def words_in(text: str) -> list[str]:
 def has_word(beginning: str, fields: tuple[str, ...] = SEARCHED, *, row_by_row: bool = False) -> Q:
     """For one of `words_in`, on defects or, given their field, comments. In scripts that put no space between
     words, it may stand anywhere. `row_by_row` is for rows that another condition has picked out."""
-    terms = index_terms(beginning)
-    if _UNSPACED.search(beginning):
-        terms = [term for term in terms if _UNSPACED.match(term)] or terms
-    elif all(map(str.isalnum, _ACCENT.sub("", unicodedata.normalize("NFD", beginning)))):
-        return Q(_HasTerms(terms, row_by_row))
-    # The index has this word in pieces, so the text must show that they stand together.
-    return Q(_HasTerms(terms, row_by_row)) & Q(
-        *((f"{field}__iregex", beginning) for field in fields), _connector=Q.OR
-    )
+    return has_words([beginning], fields, row_by_row=row_by_row)
+
+
+def has_words(beginnings: list[str], fields: tuple[str, ...] = SEARCHED, *, row_by_row: bool = False) -> Q:
+    """`has_word` for each, in one look-up. Asked one by one, SQLite lists every match of every word."""
+    terms, together = [], Q()
+    for beginning in beginnings:
+        own = index_terms(beginning)
+        unspaced = [term for term in own if _UNSPACED.match(term)] if _UNSPACED.search(beginning) else []
+        terms += unspaced or own
+        plain = _ACCENT.sub("", unicodedata.normalize("NFD", beginning))
+        if _UNSPACED.search(beginning) or not plain.isalnum():
+            # The index has this word in pieces, so the text must show that they stand together.
+            together &= Q(*((f"{field}__iregex", beginning) for field in fields), _connector=Q.OR)
+    return Q(_HasTerms(list(dict.fromkeys(terms)), row_by_row)) & together if terms else Q()
 
 
 class _HasTerms(Func):

@@ -161,3 +161,10 @@ def test_hints_survive_other_word_forms_and_rank_the_closest_first(cast):
         1,
     ]
     assert similar_defects(cast.project, "when the") == []
+
+
+def test_all_words_are_looked_up_at_once(found, django_assert_num_queries):
+    with django_assert_num_queries(1) as queries:
+        assert found("payment org.shop basket") == [1]
+    sql = queries[0]["sql"]
+    assert sql.count(" MATCH ") + sql.count(" @@ ") == 1
