@@ -1,5 +1,6 @@
 """The orders in which the list, its export and the API can give defects."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import Case, Expression, F, Q, When
@@ -38,6 +39,13 @@ def in_order(defects: DefectQuerySet, order: str | None) -> DefectQuerySet:
         return defects.order_by(order)
     direction = sort_key(order).desc if order.startswith("-") else sort_key(order).asc
     return defects.order_by(direction(nulls_last=_may_be_unknown(order) or None), "-number")
+
+
+def with_ids(defects: DefectQuerySet, ids: Iterable[int]) -> list[Defect]:
+    """The rows of a page whose ids were sorted first. An index can give ids alone; rows must all be read."""
+    wanted = list(ids)
+    found = defects.in_bulk(wanted)
+    return [found[pk] for pk in wanted if pk in found]
 
 
 def beyond(defects: DefectQuerySet, order: str, key: Any, number: int, *, backwards: bool) -> DefectQuerySet:

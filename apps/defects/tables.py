@@ -19,7 +19,7 @@ from apps.core.formatting import MISSING
 from apps.core.listing import Table
 from apps.defects.badges import label_chip, severity_badge, status_badge
 from apps.defects.models import Defect, DefectQuerySet
-from apps.defects.sorting import in_order
+from apps.defects.sorting import in_order, with_ids
 from apps.defects.triage.editing import EDITABLE, value_of
 
 _RELATED = ("project", "severity", "component", "release", "target_release", "assignee")
@@ -124,7 +124,11 @@ class DefectTable(Table):
 
     @cached_property
     def defects(self) -> list[Defect]:
-        return [row.record for row in self.paginated_rows]
+        if not self.order_by:
+            return [row.record for row in self.paginated_rows]
+        return with_ids(
+            for_table(Defect.objects.all()), self.paginated_rows.data.values_list("pk", flat=True)
+        )
 
     def body(self) -> SafeString:
         self.now = timezone.localtime()

@@ -21,7 +21,7 @@ from apps.defects.filters import DefectFilter
 from apps.defects.locking import MAX_AT_ONCE
 from apps.defects.models import Defect, TrashedDefect
 from apps.defects.search import similar_defects
-from apps.defects.sorting import ORDERS, in_order
+from apps.defects.sorting import ORDERS, in_order, with_ids
 from apps.defects.trash import services as trash
 from apps.projects.access import require
 from apps.projects.models import Role
@@ -209,9 +209,11 @@ class DefectViewSet(ProjectViewSet[Defect]):
         return in_order(defects, order.validated_data["sort"])
 
     def paginate_queryset(self, queryset: Any) -> Any:
-        return super().paginate_queryset(
-            queryset.prefetch_related(*of_kind(Kind.ROW, Kind.ROWS, Kind.PERSON), with_custom_values())
-        )
+        related = (*of_kind(Kind.ROW, Kind.ROWS, Kind.PERSON), with_custom_values())
+        if "sort" not in self.request.query_params:
+            return super().paginate_queryset(queryset.prefetch_related(*related))
+        ids: Any = super().paginate_queryset(queryset.values_list("pk", flat=True))
+        return with_ids(Defect.objects.prefetch_related(*related), ids)
 
     def handle_exception(self, exc: Exception) -> Response:
         if isinstance(exc, services.ConflictError):

@@ -203,7 +203,8 @@ class Defect(Scoped):
             models.Index(
                 models.F("project"), Lower("title"), models.F("number").desc(), name="defect_by_title"
             ),
-            # Counts of what is open against a release, which every verdict needs, read this alone.
+            # Counts of what is open against a release, which every verdict needs, read this alone. So does
+            # sorting by any of its fields.
             models.Index(
                 fields=[
                     "project",
@@ -216,8 +217,15 @@ class Defect(Scoped):
                     "found_at",
                     "closed_at",
                     "id",
+                    "number",
                 ],
                 name="defect_by_status",
+            ),
+            # Every tracker has components, so this is the usual Pareto chart. Equal entries are stored once.
+            models.Index(
+                fields=["project", "component"],
+                condition=~models.Q(resolution__in=["duplicate", "invalid", "not-reproducible"]),
+                name="defect_counted_by_component",
             ),
             models.Index(fields=["project", "closed_at"], name="defect_by_date_closed"),
             models.Index(

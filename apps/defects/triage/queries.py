@@ -1,9 +1,11 @@
 """The views of the list that someone can choose from: the ready-made ones, their own and the shared."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 from urllib.parse import urlencode
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.http import QueryDict
 from django.utils.text import Truncator
 
@@ -11,7 +13,7 @@ from apps.accounts.models import User
 from apps.defects.filters import DefectFilter
 from apps.defects.models import Defect
 from apps.defects.triage.models import SavedView
-from apps.projects.models import Project
+from apps.projects.models import Project, Release
 
 _NOT_PART_OF_A_VIEW = ("page", "per_page", "selected")
 MAX_RELEASES_OFFERED = 12
@@ -47,21 +49,25 @@ def standard_views(user: User) -> list[ListView]:
     return [ListView(name, canonical(query)) for name, query in queries.items()]
 
 
-def blocking_views(project: Project) -> list[ListView]:
+def blocking_views(releases: Iterable[Release]) -> list[ListView]:
     """One for each release under way, the first to be due first. Of those without a date, the latest is."""
-    releases = project.releases.under_way().order_by(F("planned_on").asc(nulls_last=True), "-position")
+    under_way = (release for release in releases if not release.ended_on)
     return [
-        ListView(f"Blocking {name}", f"blocks={pk}&sort=severity")
-        for pk, name in releases.values_list("pk", "name")
+        ListView(f"Blocking {release.name}", f"blocks={release.pk}&sort=severity")
+        for release in sorted(
+            under_way, key=lambda release: (release.planned_on or date.max, -release.position)
+        )
     ]
 
 
 class ViewTabs:
-    """What stands above the list with these parameters."""
+    """What stands above the list with these parameters. `releases` are all of the project's."""
 
-    def __init__(self, project: Project, user: User, parameters: QueryDict) -> None:
+    def __init__(
+        self, project: Project, user: User, parameters: QueryDict, releases: Iterable[Release]
+    ) -> None:
         self.query = canonical(parameters.urlencode())
-        standard, blocking = standard_views(user), blocking_views(project)
+        standard, blocking = standard_views(user), blocking_views(releases)
         saved = [ListView(view.name, view.query, view) for view in saved_views(project, user)]
         views, unsorted = [*saved, *standard, *blocking], canonical(self.query, "sort")
         exact = [view for view in views if view.query == self.query]

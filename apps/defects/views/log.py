@@ -34,10 +34,13 @@ class DefectListView(ProjectListView):
             context["visit"].keep_in(response, self.project, self.user)
         return response  # type: ignore[no-any-return]
 
+    def offered(self, name: str) -> Any:
+        """All the project's rows of a kind, which the filter's menu has to fetch anyway."""
+        return self.filterset.form.fields[name].queryset
+
     def get_table_kwargs(self) -> dict[str, Any]:
-        fields: Any = self.filterset.form.fields  # the filter's menus list all of these
         offered = [
-            row for name in ("severity", "assignee", "release", "component") for row in fields[name].queryset
+            row for name in ("severity", "assignee", "release", "component") for row in self.offered(name)
         ]
         return {"known": [self.project, *offered]}
 
@@ -53,7 +56,7 @@ class DefectListView(ProjectListView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         context = super().get_context_data(max_at_once=MAX_AT_ONCE, **kwargs)
-        tabs = ViewTabs(self.project, self.user, self.request.GET)
+        tabs = ViewTabs(self.project, self.user, self.request.GET, self.offered("release"))
         earlier = ListVisit.recall(self.request, self.project)
         visit = earlier.followed_by(self.project, context["table"], tabs.query, tabs.title(context["filter"]))
         return context | {"tabs": tabs, "visit": visit}

@@ -77,7 +77,7 @@ def test_the_list_takes_a_fixed_number_of_queries(cast, member, django_assert_ma
             project=cast.project, owner=cast.manager, name=name, query=f"q={name}", shared=True
         )
     member.get(LOG)
-    with django_assert_max_num_queries(13):
+    with django_assert_max_num_queries(12):
         assert len(listed(member.get(LOG))) == 6
 
 

@@ -40,7 +40,7 @@ class SavedViewViewSet(ProjectViewSet[SavedView]):
     @action(detail=False, url_path="ready-made")
     def ready_made(self, request: Request, project: str) -> Response:
         """The views that every project has, with Blocking for each release under way."""
-        views = [*queries.standard_views(self.user), *queries.blocking_views(self.project)]
+        views = [*queries.standard_views(self.user), *queries.blocking_views(self.project.releases.all())]
         return Response(serializers.ReadyMadeViewsSerializer({"results": views}).data)
 
 
