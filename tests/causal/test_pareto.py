@@ -3,9 +3,11 @@ import re
 
 import pytest
 from django.db import connection
+from django.db.models import Q
 from django.test.utils import CaptureQueriesContext
 
 from apps.causal.models import CausalAnalysis
+from apps.defects.models import Defect
 from apps.projects.models import Component
 from tests.causal.samples import log_defects
 
@@ -189,3 +191,8 @@ def test_the_largest_are_counted_and_added_up_among_the_classified_alone(cast, a
     assert "may not be typical" in page
     shares = bars(api(cast.viewer), keys=("label", "share", "classified_share"))
     assert shares[:2] == [("Unclassified", 0.9, None), ("A", 0.02, 0.2)]
+
+
+def test_the_index_of_components_holds_just_the_counted_defects():
+    (index,) = (index for index in Defect._meta.indexes if index.name == "defect_counted_by_component")
+    assert index.condition == ~Q(resolution__in=Defect.NOT_COUNTED)
