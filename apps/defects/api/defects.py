@@ -209,7 +209,7 @@ class DefectViewSet(ProjectViewSet[Defect]):
         return in_order(defects, order.validated_data["sort"])
 
     def paginate_queryset(self, queryset: Any) -> Any:
-        related = (*of_kind(Kind.ROW, Kind.ROWS, Kind.PERSON), with_custom_values())
+        related: list[Any] = [*of_kind(Kind.ROW, Kind.ROWS, Kind.PERSON), with_custom_values()]
         if "sort" not in self.request.query_params:
             return super().paginate_queryset(queryset.prefetch_related(*related))
         ids: Any = super().paginate_queryset(queryset.values_list("pk", flat=True))

@@ -36,7 +36,8 @@ class DefectListView(ProjectListView):
 
     def offered(self, name: str) -> Any:
         """All the project's rows of a kind, which the filter's menu has to fetch anyway."""
-        return self.filterset.form.fields[name].queryset
+        field: Any = self.filterset.form.fields[name]
+        return field.queryset
 
     def get_table_kwargs(self) -> dict[str, Any]:
         offered = [
