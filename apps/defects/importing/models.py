@@ -59,6 +59,7 @@ class MergeBase(Scoped):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["defect", "tracker"], name="one_base_for_a_tracker")]
+        indexes = [models.Index(fields=["project", "key"], name="bases_by_key")]  # for each batch of a sync
 
     def __str__(self) -> str:
         return self.key
