@@ -5,9 +5,11 @@ It compares the log with how it was, and so misses no way of writing: form, API,
 
 from datetime import timedelta
 
-from django.db.models import Q
+from django.db.models import Q, Value
+from django.db.models.functions import Greatest
 from django.utils import timezone
 
+from apps.connections.models import SyncedIssue
 from apps.defects.models import Defect
 from apps.jobs.running import JobRun
 from apps.jobs.services import enqueue
@@ -45,6 +47,11 @@ def run_check(run: JobRun) -> None:
     if news:
         # History comes from a tracker, was found long ago or nobody knows when, and has not changed here.
         history = ~Q(external_key="") & (Q(found_at=None) | Q(found_at__lt=now - HISTORY_AGE)) & Q(version=1)
+        # An old issue that has only now become a defect, or moved here, is no history.
+        changed_lately = SyncedIssue.objects.in_project(project).filter(
+            changed_at__gt=Greatest("connection__started_at", Value(now - HISTORY_AGE)), number__isnull=False
+        )
+        history &= ~Q(number__in=changed_lately.values("number"))
         news &= set(critical.exclude(history).values_list("pk", flat=True))
     listed = list(
         Defect.objects.filter(pk__in=sorted(news)[-MAX_LISTED:]).select_related("project", "severity")

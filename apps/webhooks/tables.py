@@ -9,7 +9,7 @@ from apps.webhooks.queries import health_of
 
 class WebhookTable(Table):
     name = tables.Column(linkify=True)
-    health = tables.Column("State", empty_values=(), orderable=False)
+    health = tables.Column("Status", empty_values=(), orderable=False)
     format = tables.Column()
     host = tables.Column()
     events = tables.Column("Sends when", orderable=False, attrs={"td": {"class": "wordy"}})

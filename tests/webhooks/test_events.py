@@ -10,6 +10,7 @@ from apps.defects.services import change_defect
 from apps.jobs.models import Job
 from apps.readiness.watching import request_check
 from apps.webhooks.critical_defects import CHECK_JOB
+from tests.connections.conftest import follow, redmine, start  # noqa: F401
 from tests.connections.samples import add_connection
 from tests.defects.factories import make_defect
 from tests.webhooks.conftest import WEBHOOKS
@@ -101,6 +102,22 @@ def test_an_import_tells_of_recent_and_raised_defects_but_not_of_history(
     recent = f"N-1,Recent,Critical,Open,{timezone.now():%Y-%m-%d}"
     assert imported(*history, recent, "R-1,Raised,Minor,Open,2020-01-15") == [["Recent"]]
     assert imported(*history, recent, "R-1,Raised,Critical,Open,2020-01-15") == [["Raised"]]
+
+
+def test_a_sync_tells_of_what_turns_critical_but_not_of_history(add_webhook, follow, redmine, news):  # noqa: F811
+    add_webhook(events=["defect.critical"])
+    long_ago = redmine.now - timedelta(days=400)
+    for _ in range(60):
+        redmine.add(created=long_ago, critical=True)
+    wish = redmine.add("Was a wish", created=long_ago, critical=True, is_bug=False)
+    link = follow(redmine).connect()
+    link.sync()
+    assert news() == []
+    redmine.clock_offset = timedelta(minutes=1)
+    redmine.add("Crash", critical=True)
+    redmine.change(wish, is_bug=True)
+    link.sync()
+    assert [sorted(told) for told in titles(news())] == [["Crash", "Was a wish"]]
 
 
 def test_many_at_once_are_one_message_and_a_steady_stream_is_slowed(
