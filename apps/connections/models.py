@@ -141,6 +141,11 @@ class SyncedIssue(Scoped):
     seen_in = models.PositiveIntegerField(help_text="The `sync_count` at which the tracker last listed it.")
     needs_lookup = models.BooleanField(default=False)
     is_deleted_here = models.BooleanField(default=False, help_text="Somebody deleted its defect in SRel.")
+    awaited_key = models.CharField(
+        max_length=MAX_KEY_LENGTH,
+        blank=True,
+        help_text="Of the original of a duplicate, until that has a defect.",
+    )
     fate = models.CharField(max_length=100, blank=True, help_text="How it left, to follow “It was”.")
     problem = models.CharField(max_length=MAX_PROBLEM_LENGTH, blank=True)
     is_serious = models.BooleanField(default=False, help_text="The problem could hide an open defect.")
@@ -153,10 +158,15 @@ class SyncedIssue(Scoped):
         constraints = [
             models.UniqueConstraint(fields=["connection", "remote_id"], name="one_row_for_an_issue")
         ]
-        # Every verdict asks for these few rows.
+        # Every verdict or batch asks for these few rows.
         indexes = [
             models.Index(fields=["connection"], condition=~models.Q(problem=""), name="issues_with_problems"),
             models.Index(fields=["connection"], condition=~models.Q(fate=""), name="issues_that_left"),
+            models.Index(
+                fields=["connection", "awaited_key"],
+                condition=~models.Q(awaited_key=""),
+                name="duplicates_that_wait",
+            ),
         ]
 
     def __str__(self) -> str:

@@ -1,7 +1,9 @@
 """Some of a tracker's issues, read as the rows of a file are, and what is wrong with each."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,14 +11,17 @@ from apps.connections.models import MAX_KEY_LENGTH, MAX_PROBLEM_LENGTH, Connecti
 from apps.connections.queries import issues_of
 from apps.core.tables.records import flattened
 from apps.defects.importing.importer import Importer
-from apps.defects.importing.matching import Known, are_strangers, same_keys, stored_with_keys
+from apps.defects.importing.matching import Known, Stored, are_strangers, same_keys, stored_with_keys
+from apps.defects.importing.models import MergeBase
 from apps.defects.importing.reading import vocabulary
 from apps.defects.importing.reading.cells import CellReader, Cells
 from apps.defects.importing.reading.fields import Report, name_key, word_key
 from apps.defects.importing.reading.options import Options
 from apps.defects.importing.reading.reader import Reading
-from apps.defects.importing.reading.remote.results import RemoteIssue, as_file
+from apps.defects.importing.reading.remote.results import DONE, RemoteIssue, as_file
 from apps.defects.importing.reading.table import open_table
+
+_ZONE_STEP, _MINUTE = timedelta(minutes=15), timedelta(minutes=1)
 
 
 class Problem(NamedTuple):
@@ -109,6 +114,26 @@ class Batch:
         }
         return Known.around(self.connection.project, self.reading.reports, numbers)
 
+    def revived(self, deleted: list[Report]) -> dict[str, Problem]:
+        """By key, the issues that have turned worse since somebody chose to delete their defects."""
+        reports = {each.external_key: each for each in deleted if each.status in vocabulary.OPEN_STATUSES}
+        bases = MergeBase.objects.in_project(self.connection.project).filter(defect=None, key__in=reports)
+        problems = {}
+        for key, stored in dict(bases.order_by("pk").values_list("key", "marks")).items():
+            marks, severity = json.loads(stored), reports[key].severity
+            earlier = marks.get("severity", "")
+            if marks.get("status", "open") not in vocabulary.OPEN_STATUSES:
+                change = "reopened"
+            elif severity and self.reading.meanings.gravest(earlier, severity) != earlier:
+                change = f"raised to {severity}"
+            else:
+                continue
+            problems[key] = Problem(
+                f"It has been {change} since its defect was deleted in SRel. Restore the defect, or dismiss this.",
+                is_serious=True,
+            )
+        return problems
+
     def _number_of(self, entry: Entry) -> int | None:
         if row := self.stored.get(entry.issue.id):
             return row.number
@@ -128,7 +153,8 @@ class Batch:
             if not entry.problem.text and self._is_unknown_type(kind := text_of("issue_type")):
                 was_defect = self._number_of(entry) is not None
                 entry.add_problem(
-                    f"The type “{kind[:60]}” is unknown, and is not read as a defect.", is_serious=was_defect
+                    f"The type “{kind[:60]}” is unknown, and is not read as a defect.",
+                    is_serious=was_defect or self._sounds_like_a_blocker(reader, cells),
                 )
             return
         is_open = report.status in ("", *vocabulary.OPEN_STATUSES)
@@ -143,6 +169,18 @@ class Batch:
                 is_serious=is_open,
             )
 
+    def _sounds_like_a_blocker(self, reader: CellReader, cells: Cells) -> bool:
+        """For an issue that was not read as a defect."""
+        category, status = (
+            reader.text(cells, "status_category"),
+            vocabulary.status(reader.text(cells, "status")),
+        )
+        is_open = category != DONE if category else status in ("", *vocabulary.OPEN_STATUSES)
+        meanings = self._whole_reading.meanings
+        said = [meanings.peek("labels", label) for label in reader.texts(cells, "labels")]
+        said += [f"severity:{meanings.peek('severity', text)}" for text in reader.texts(cells, "severity")]
+        return is_open and f"severity:{meanings.catalogue.levels.get('critical')}" in said
+
     def _is_unknown_type(self, text: str) -> bool:
         is_chosen = name_key(text) in self.mapping.values.get("issue_type", {})
         is_trackers_own = word_key(text) in self.table.tracker.words.get("issue_type", {})
@@ -154,10 +192,23 @@ class Batch:
         holders = stored_with_keys(self.connection.project, [report.external_key for report in reports])
         for report, defect in same_keys(reports, holders.values()):
             entry = entries[report.row - 1]
-            if self._number_of(entry) != defect.number and are_strangers(report, defect):
+            if self._number_of(entry) != defect.number and _are_different_issues(report, defect):
                 entry.report = None
                 entry.add_problem(
                     "Its key belongs to a defect with another title and date. If that is from another tracker, "
                     "give the connection a key prefix.",
                     is_serious=True,
                 )
+
+
+def _are_different_issues(report: Report, defect: Stored) -> bool:
+    """An API's times are exact. Those from a file may lack the seconds or the time of day, or be in another zone."""
+    if are_strangers(report, defect):
+        return True
+    if report.title == defect.title or not (report.found_at and defect.found_at):
+        return False
+    may_be_midnight = defect.found_at.timestamp() % _ZONE_STEP.total_seconds() == 0
+    return (
+        not may_be_midnight
+        and _MINUTE <= (report.found_at - defect.found_at) % _ZONE_STEP <= _ZONE_STEP - _MINUTE
+    )

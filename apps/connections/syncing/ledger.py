@@ -5,7 +5,7 @@ from datetime import datetime
 
 from django.db.models import Exists, OuterRef
 
-from apps.connections.models import MAX_PROBLEM_LENGTH, Connection, SyncedIssue
+from apps.connections.models import MAX_KEY_LENGTH, MAX_PROBLEM_LENGTH, Connection, SyncedIssue
 from apps.connections.queries import MAX_DEPARTURES, issues_of
 from apps.connections.syncing.batch import NO_PROBLEM, Batch, Problem
 from apps.connections.syncing.departures import RETYPED, UNLISTED
@@ -22,13 +22,18 @@ _UPDATED = [
 
 def note_batch(batch: Batch, plan: Plan) -> None:
     rows = _rows(batch.connection, [entry.issue.id for entry in batch.entries])
+    revived = batch.revived(plan.deleted)
     for entry in batch.entries:
         row = rows[entry.issue.id]
-        _set_problem(row, entry.problem, has_changed=row.changed_at != entry.issue.changed_at)
+        _set_problem(
+            row, revived.get(entry.key, entry.problem), has_changed=row.changed_at != entry.issue.changed_at
+        )
         row.key, row.changed_at, row.fate, row.needs_lookup = entry.key, entry.issue.changed_at, "", False
         if entry.report:
             row.number = plan.numbers.get(entry.report.row)
             row.is_deleted_here = row.number is None
+            is_linked = entry.report.row in plan.originals
+            row.awaited_key = "" if is_linked else entry.report.duplicate_of[:MAX_KEY_LENGTH]
         elif not entry.problem.is_serious:
             row.number, row.is_deleted_here = (
                 row.number or batch.imported.get((entry.key, entry.title)),
@@ -36,6 +41,9 @@ def note_batch(batch: Batch, plan: Plan) -> None:
             )
             row.fate = RETYPED if row.number else ""
     _save(batch.connection, rows.values())
+    arrived = [report.external_key for report in plan.new.values()]
+    waiting = issues_of(batch.connection).exclude(awaited_key="")  # as the index is
+    waiting.filter(awaited_key__in=arrived).update(needs_lookup=True)
 
 
 def note_unreadable(connection: Connection, causes: Mapping[str, str]) -> None:

@@ -3,6 +3,7 @@
 from datetime import date
 
 from apps.connections.models import Connection, SyncedVersion
+from apps.connections.syncing.version_names import follow_names
 from apps.core.tables.records import flattened
 from apps.defects.importing.importer import Importer
 from apps.defects.importing.reading.fields import name_key
@@ -13,7 +14,7 @@ from apps.projects.services import add_releases
 from apps.projects.signals import announce
 
 _MAX_NAME_LENGTH, _MAX_NEW_RELEASES = GROWING["release"]
-_BROUGHT = ("name", "planned_on", "released_on", "released_on_is_estimate")
+_BROUGHT = ("planned_on", "released_on", "released_on_is_estimate")
 
 
 def apply_versions(connection: Connection, versions: list[RemoteVersion]) -> int:
@@ -22,9 +23,10 @@ def apply_versions(connection: Connection, versions: list[RemoteVersion]) -> int
     releases = {
         release.pk: release for release in project.releases.select_for_update(no_key=True).order_by("pk")
     }
+    named = _usable(connection, versions)
+    changed = follow_names(connection, {_id(version): name for name, version in named.items()}, releases)
     by_name = {name_key(release.name): release for release in releases.values()}
     rows = {row.remote_id: row for row in connection.versions.all()}
-    named = _usable(connection, versions)
     lacking = {
         name_key(name): name
         for name, version in named.items()
@@ -35,7 +37,7 @@ def apply_versions(connection: Connection, versions: list[RemoteVersion]) -> int
     }
     added = add_releases(project, list(lacking.values())[-_MAX_NEW_RELEASES:]) if lacking else []
     by_name |= {name_key(release.name): release for release in added}
-    changed, taken = set(), {rows[_id(v)].release_id for v in named.values() if _id(v) in rows}
+    taken = {rows[_id(v)].release_id for v in named.values() if _id(v) in rows}
     for name, version in named.items():
         row = rows.get(_id(version))
         release = releases.get(row.release_id or 0) if row else None
@@ -53,7 +55,6 @@ def apply_versions(connection: Connection, versions: list[RemoteVersion]) -> int
         if said == (row.release_id, row.name, row.planned_on, row.released_on):
             continue
         before = [getattr(release, field) for field in _BROUGHT]
-        _rename(release, row, name, by_name)
         _date(release, row, version.due_on, released_on)
         if before != [getattr(release, field) for field in _BROUGHT]:
             changed.add(release)
@@ -84,12 +85,6 @@ def _id(version: RemoteVersion) -> str:
 
 def _release_named(name: str, by_name: dict[str, Release]) -> Release | None:
     return by_name.get(name_key(name)) or by_name.get(name_key(name).removeprefix("v"))
-
-
-def _rename(release: Release, row: SyncedVersion, name: str, by_name: dict[str, Release]) -> None:
-    """Redmine does not count a renaming as a change to the version's issues."""
-    if release.name == row.name and by_name.setdefault(name_key(name), release) == release:
-        release.name = name
 
 
 def _date(release: Release, row: SyncedVersion, due_on: date | None, released_on: date | None) -> None:

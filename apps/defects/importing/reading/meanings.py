@@ -38,7 +38,7 @@ _FIXED_MEANINGS = {
 class Catalogue:
     """A project's lists."""
 
-    names: dict[str, list[str]]  # by field; phases are in their order, and people are usernames
+    names: dict[str, list[str]]  # by field; phases and severities are in order, and people are usernames
     levels: dict[str, str]  # the name of the severity that stands for each of LEVELS
     people: dict[str, str] = field(default_factory=dict)  # usernames, by the name_key of a mail address
     may_grow: bool = True  # only a manager adds to the lists
@@ -101,6 +101,10 @@ class Meanings:
         value.rows += 1
         return value.meaning
 
+    def peek(self, name: str, text: str) -> str:
+        """As `of`, for a row that is skipped and so must not count."""
+        return Value(text, self._guess(name, text), self._chosen(name, text)).meaning
+
     def status_within(self, text: str, category: str) -> str:
         """A status such as Incomplete or Verified sounds final, but the tracker knows whether it is.
 
@@ -121,6 +125,11 @@ class Meanings:
         if is_known or word_key(severity) in self.tracker.words.get("severity", {}):
             return False
         return bool(vocabulary.severity(severity)) and not vocabulary.severity_in_words(severity)
+
+    def gravest(self, *severities: str) -> str:
+        """By the order of the project's list, in which one that is missing comes last."""
+        order = list(self._names["severity"])
+        return min(severities, key=lambda name: [*order, name_key(name)].index(name_key(name)))
 
     def listed(self, name: str, meaning: str) -> str:
         """The list's spelling of a name, which joins the list if it is new and may."""

@@ -135,6 +135,8 @@ class RowReader:
             name, _, meaning = self.meanings.of("labels", label).partition(":")
             if name == "issue_type":
                 deciding.setdefault(meaning, label)
+            elif name == "severity" and name in labelled:
+                labelled[name] = self.meanings.gravest(labelled[name], meaning)
             else:
                 labelled.setdefault(name, meaning)
         if kind := self._meaning(cells, "issue_type"):
