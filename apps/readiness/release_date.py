@@ -60,7 +60,7 @@ def release_date(
     # Each may be likelier than not to come within the horizon, and yet not both. The slower is then a floor.
     found["not_before"] = slower.isoformat() if slower and not found["expected_on"] else None
     if (found["expected_on"] or slower) and held.keys() - {*wording.DATED_GATES, *_OPEN_GATES}:
-        sentences.append("The other points below have no date, and must be cleared too.")
+        sentences.append("The other gates below have no date, and must pass too.")
     return found, [*opening, *_in_words(found, days), *sentences]
 
 

@@ -21,10 +21,10 @@ def headline(release: Release, verdict: Verdict, gates: list[GateResult]) -> str
     if verdict == Verdict.READY:
         passing = counted(sum(gate["status"] == Status.PASS for gate in gates), "gate passes", "gates pass")
         return f"Release {release} is ready to ship: {passing}, and none fails."
-    statuses = Counter(blocker["status"] for blocker in blockers_of(gates))
-    lacking = counted(statuses[Status.UNKNOWN], "point lacks", "points lack") + " evidence"
+    statuses = Counter(gate["status"] for gate in blocking(gates))
+    lacking = counted(statuses[Status.UNKNOWN], "gate lacks", "gates lack") + " evidence"
     if verdict == Verdict.NOT_READY:
-        failing = counted(statuses[Status.FAIL], "point blocks", "points block") + " it"
+        failing = counted(statuses[Status.FAIL], "gate fails", "gates fail")
         return f"Release {release} is not ready to ship: {failing}{f', and {lacking}' if statuses[Status.UNKNOWN] else ''}."
     return f"It is too early to say whether release {release} can ship: {lacking if statuses else 'no gate applies'}."
 
@@ -35,14 +35,12 @@ def when(forecast: Forecast | None, gates: list[GateResult]) -> list[str]:
         return []
     keys = {gate["key"] for gate in blocking(gates)}
     if keys.isdisjoint(DATED_GATES):
-        return [
-            "The failure intensity does not hold it back: it can ship as soon as the points below are cleared."
-        ]
+        return ["The failure intensity does not hold it back: it can ship as soon as the gates below pass."]
     if forecast.is_reached:
         return [
             "No date can be given: the failure intensity may be low enough, but the evidence does not show it yet."
         ]
-    others = ["That date is for the failure intensity alone; the other points below must be cleared too."]
+    others = ["That date is for the failure intensity alone; the other gates below must pass too."]
     return forecast_in_words(forecast) + (
         others if forecast.expected_on and len(blockers_of(gates)) > 1 else []
     )
