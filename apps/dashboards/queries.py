@@ -87,8 +87,8 @@ def worst_first(defects: DefectQuerySet, count: int) -> list[Defect]:
 
 
 def _due_first(glance: Glance) -> tuple[date, bool, int]:
-    """Of releases without a date, the newest that has gates or an objective of its own."""
-    return glance.release.planned_on or date.max, not glance.is_planned, -glance.release.position
+    """Of releases without a date, the lowest version that has gates or an objective of its own."""
+    return glance.release.planned_on or date.max, not glance.is_planned, glance.release.position
 
 
 def _present(glance: Glance) -> ReleaseDashboard:

@@ -50,14 +50,12 @@ def standard_views(user: User) -> list[ListView]:
 
 
 def blocking_views(releases: Iterable[Release]) -> list[ListView]:
-    """One for each release under way, the first to be due first. Of those without a date, the latest is."""
-    under_way = (release for release in releases if not release.ended_on)
-    return [
-        ListView(f"Blocking {release.name}", f"blocks={release.pk}&sort=severity")
-        for release in sorted(
-            under_way, key=lambda release: (release.planned_on or date.max, -release.position)
-        )
-    ]
+    """One for each release under way, the first to be due first: by planned date, then by version."""
+    under_way = [release for release in releases if not release.ended_on]
+    # So many without a date are an import's old versions, not yet marked as shipped.
+    direction = -1 if sum(not release.planned_on for release in under_way) > MAX_RELEASES_OFFERED else 1
+    under_way.sort(key=lambda release: (release.planned_on or date.max, direction * release.position))
+    return [ListView(f"Blocking {row.name}", f"blocks={row.pk}&sort=severity") for row in under_way]
 
 
 class ViewTabs:

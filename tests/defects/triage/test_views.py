@@ -31,6 +31,17 @@ def test_mine_and_untriaged_hold_what_they_say(cast, member):
     assert listed(member.get(f"{LOG}?untriaged=false")) == [5, 4, 1]
 
 
+def test_without_dates_the_lowest_version_is_due_first_unless_old_versions_abound(cast, member):
+    for name in ("4.0.0", "3.5.5", "3.10.0"):
+        cast.project.releases.create(name=name)
+    assert "Blocking 3.5.5" in tabs(member)
+    overview = member.get("/projects/apollo/").context["current_release"]
+    assert overview.release.release.name == "3.5.5"
+    for minor in range(10):
+        cast.project.releases.create(name=f"1.{minor}")
+    assert "Blocking 4.0.0" in tabs(member)
+
+
 def test_blocking_agrees_with_the_readiness_of_the_next_release(cast, member, api):
     project = cast.project
     first = project.releases.create(name="1.0", planned_on=date(2099, 1, 1))
