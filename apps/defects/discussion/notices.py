@@ -13,7 +13,7 @@ from apps.defects.models import Change, Comment, Defect
 from apps.inbox.models import Kind
 from apps.inbox.services import Mail, notify, rewrite_excerpts
 
-WATCHED_FIELDS = ("status", "resolution", "severity", "assignee", "target_release")
+WATCHED_FIELDS = ("status", "resolution", "severity", "assignee", "target_release", "regression")
 MAX_LISTED = 20
 MAX_EXCERPT_LENGTH = 2000
 

@@ -16,6 +16,7 @@ from apps.defects.discussion.queries import document, targets_of
 from apps.defects.models import Change, Defect
 
 _STORED_MOMENT = re.compile(r"(\d{4}-\d\d-\d\d \d\d:\d\d(:\d\d)?) UTC")
+_TRASH_VERB = re.compile(r"^(Moved|Restored)")
 _MOMENT_FIELDS = ("found_at", "closed_at", "occurrence")
 _DELETED = {
     "comment": "deleted a comment {}",
@@ -86,7 +87,7 @@ def _phrase(change: Change) -> SafeString:
     if change.field in _DELETED:
         return format_html(_DELETED[change.field], old)
     if change.field == "trash":
-        return format_html("{}{}", new[:1].lower(), new[1:])
+        return format_html("{}", _TRASH_VERB.sub(lambda verb: f"{verb[0].lower()} it", new).removesuffix("."))
     if change.field == "description":
         return format_html("edited the {}", name)
     if change.field == "regression":

@@ -1,6 +1,7 @@
 import pytest
+from django.utils import timezone
 
-from apps.defects import activity, bulk
+from apps.defects import activity, bulk, regressions
 from apps.defects.discussion.services import edit_comment
 from apps.defects.services import change_defect
 from apps.inbox.models import Notice
@@ -37,6 +38,14 @@ def test_those_involved_watch_until_they_stop_and_a_mention_still_reaches_them(c
     activity.add_comment(defect, cast.member, "More")
     assert told() == [("viewer", "mention")]
     assert api(cast.viewer).put(url, {"watching": True}).json()["watchers"] == ["member", "viewer"]
+
+
+def test_watchers_hear_that_a_fix_has_failed(cast, defect):
+    change_defect(defect, cast.manager, {"status": "resolved", "resolution": "fixed"})
+    regressions.note_failure(defect, timezone.now(), cast.member)
+    assert list(Notice.objects.values_list("recipient__username", "excerpt")) == [
+        ("manager", "Regression: Yes")
+    ]
 
 
 def test_an_edit_tells_only_those_whom_it_adds(cast, defect):
