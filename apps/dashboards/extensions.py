@@ -14,6 +14,7 @@ from apps.projects.caching import follow_revisions
 from apps.projects.models import Project, Release
 from apps.projects.signals import project_changed
 from apps.readiness.figures import gate_figures
+from apps.readiness.overview import glances, without_old_versions
 
 MAX_ON_HOME_PAGE = 20
 
@@ -44,6 +45,12 @@ def overview(request: HttpRequest, project: Project) -> dict[str, Any]:
     current = dashboard.current_release
     figures = gate_figures(current.gates) if current else []
     return {**vars(dashboard), "gate_figures": figures, "bars": activity_bars(dashboard.activity)}
+
+
+@panel("releases", "dashboards/releases.html")
+def releases_under_way(request: HttpRequest, project: Project) -> dict[str, Any] | None:
+    found, unplanned = without_old_versions(glances(project.releases.all()))
+    return {"glances": found, "unplanned": unplanned} if found or unplanned else None
 
 
 @panel("release", "dashboards/release_summary.html", order=10)

@@ -140,6 +140,7 @@ class MemberDeleteView(ProjectDeleteView):
 class ReleaseListView(ProjectListView):
     model = Release
     table_class = tables.ReleaseTable
+    template_name = "projects/releases.html"
     title = "Releases"
     empty_text = "No releases yet. A release is a version of the product that you test and ship."
     add_route, add_label, add_role = "projects:release_add", "New release", Role.MANAGER

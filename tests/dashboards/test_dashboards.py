@@ -84,6 +84,13 @@ def test_the_overview_judges_the_release_due_first_afresh(cast, release, check, 
     assert shown["pass-rate"] == ("98\N{NO-BREAK SPACE}%", "Passes") and shown["intensity-ratio"][0] == "0.3×"
 
 
+def test_the_list_of_releases_leads_with_their_verdicts(cast, release, check, as_user):
+    make_defect(cast.project, severity="Critical", release=release)
+    check()
+    under_way, _ = as_user(cast.viewer).get(f"{OVERVIEW}releases/").text.split("<h2>All releases</h2>")
+    assert "Not ready" in under_way and "Mark as shipped" not in under_way
+
+
 def test_an_old_log_shows_no_zero_and_no_quiet_weeks(team, cast, home, as_user):
     release = team.release(planned_on=team.day(-9))
     team.defects(release, [200, 201], "Critical")
