@@ -36,7 +36,7 @@ def test_without_dates_the_lowest_version_is_due_first_unless_old_versions_aboun
         cast.project.releases.create(name=name)
     assert "Blocking 3.5.5" in tabs(member)
     overview = member.get("/projects/apollo/").context["current_release"]
-    assert overview.release.release.name == "3.5.5"
+    assert overview.glance.release.name == "3.5.5"
     for minor in range(10):
         cast.project.releases.create(name=f"1.{minor}")
     assert "Blocking 4.0.0" in tabs(member)
