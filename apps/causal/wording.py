@@ -59,6 +59,8 @@ def pareto_headline(chart: Pareto) -> str:
     if not chart.total:
         missing = "a severity" if chart.weight is Weight.SEVERITY else "any fix effort"
         return f"None of these {counted(chart.defects, 'defect')} has {missing} recorded."
+    if not vital and chart.defects == 1:
+        return f"The only defect has no {chart.by.noun}. Classify it first."
     if not vital:
         total = _amount(chart, chart.total)
         return f"{percent(chart.results[0].share)} of the {total} {what} have no {chart.by.noun}. Classify them first."

@@ -27,8 +27,12 @@ add_step(
     Step(
         10,
         "Bring in your defects",
-        "A tracker's export also brings its releases and components. For a new defect, a title is enough.",
-        {"Import defects": "importing:start", "Enter the first": "defects:add"},
+        "A tracker or its export also brings releases and components. For a new defect, a title is enough.",
+        {
+            "Import defects": "importing:start",
+            "Connect a tracker": "connections:add",
+            "Enter the first": "defects:add",
+        },
         lambda project: project.defects.exists(),
     )
 )

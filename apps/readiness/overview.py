@@ -102,14 +102,15 @@ class Glance:
         return sparkline(rate["past"], rate["objective"], log=True) if rate else None
 
     @property
-    def rank(self) -> tuple[bool, int, float, date]:
-        """The worst verdict first, then the least chance of making its date, then the nearest date."""
+    def rank(self) -> tuple[bool, int, float, date, int]:
+        """The worst verdict first, then the least chance of making its date, then the one due first."""
         chance = self.forecast["probability"] if self.forecast else None
         return (
             not self.is_planned,
             list(Verdict).index(self.verdict or Verdict.INSUFFICIENT),
             1 if chance is None else chance,
             self.release.planned_on or date.max,
+            self.release.position,
         )
 
 

@@ -16,7 +16,7 @@ add_step(
     Step(
         30,
         "Record your testing",
-        "Time spent testing, against the failures found in it, shows whether the software is getting more reliable.",
+        "Time tested, against the failures found, shows whether reliability grows. With only a tracker, skip this.",
         {"Log a run": "testruns:add", "Add reports from CI": "testruns:reports"},
         lambda project: TestRun.objects.in_project(project).exists(),
     )

@@ -3,7 +3,7 @@ from django.db.models import F, Q, QuerySet
 
 from apps.defects.models import Defect
 from apps.projects.scoped_forms import ScopedFilterSet
-from apps.testruns.models import MAX_COUNT, Case, CaseResult, Failure, TestRun
+from apps.testruns.models import MAX_COUNT, Case, CaseResult, CaseState, Failure, TestRun
 from apps.testruns.queries import failed_after_closing
 
 
@@ -26,6 +26,7 @@ class TestRunFilter(ScopedFilterSet):
 
 class CaseFilter(ScopedFilterSet):
     q = django_filters.CharFilter(label="Search", method="by_words", max_length=200)
+    state = django_filters.ChoiceFilter(label="Status", choices=CaseState.choices)
     tie = django_filters.ChoiceFilter(
         label="Defect",
         choices=[("none", "None yet"), ("open", "Open"), ("failed-after-closing", "Failed after closing")],

@@ -43,7 +43,7 @@ class TestRunTable(Table):
 
 class CaseTable(Table):
     name = tables.Column("Test", linkify=True, attrs={"td": {"class": "title-cell"}})
-    state = tables.Column()
+    state = tables.Column("Status")
     release = tables.Column(order_by="release__name")
     job = tables.Column()
     failures = NumberColumn()

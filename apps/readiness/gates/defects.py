@@ -17,7 +17,7 @@ REPORT_RATE_GATE = "report-rate"
 ESCAPES_GATE = "escapes"
 _OUTLOOK_FRESH_FOR = timedelta(2)  # a worker renews it daily
 _SUBJECT = "Defect log"
-_REPORT_RATE = Limit(1, at_most=True, largest=1000, unit="times that of earlier releases")
+_REPORT_RATE = Limit(1, at_most=True, largest=1000, unit="× the rate of earlier releases")
 _OPEN_DEFECTS_ALLOWED = {
     Severity.Level.CRITICAL: 0,
     Severity.Level.MAJOR: 0,

@@ -22,6 +22,7 @@ class LiveDatasetForm(ScopedModelForm[LiveDataset]):
         model = LiveDataset
         fields = [*FIXED_IN_STANDARD, *CLOCK_FIELDS, "description"]
         widgets = {"clock": forms.RadioSelect}
+        labels = {"exposure_unit": "Unit of testing"}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

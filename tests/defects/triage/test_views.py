@@ -32,6 +32,7 @@ def test_mine_and_untriaged_hold_what_they_say(cast, member):
 
 
 def test_without_dates_the_lowest_version_is_due_first_unless_old_versions_abound(cast, member):
+    make_defect(cast.project)
     for name in ("4.0.0", "3.5.5", "3.10.0"):
         cast.project.releases.create(name=name)
     assert "Blocking 3.5.5" in tabs(member)
