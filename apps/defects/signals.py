@@ -7,3 +7,6 @@ from django.dispatch import Signal
 #   via: as in the history, such as "bulk edit"; empty for a change to one defect by hand
 #   created: whether the defects are new
 defects_saved = Signal()
+
+# Sent inside the transaction when a custom field's choice gets another name, with `field`, `old` and `new`.
+choice_renamed = Signal()

@@ -21,6 +21,7 @@ from apps.defects.custom.kinds import (
 )
 from apps.defects.fields import DEFECT_FIELDS
 from apps.defects.models import Change, CustomField, Defect
+from apps.defects.signals import choice_renamed
 from apps.projects.services import delete_row, save_row
 from apps.projects.signals import announce
 
@@ -38,6 +39,7 @@ def save_field(field: CustomField, user: User | None, renamed: Mapping[str, str]
         _check_change(stored, field)
         for old, new in _renamings(stored, field, renamed or {}):
             _replace_value(field, old, new, user)
+            choice_renamed.send(CustomField, field=field, old=old, new=new)
         _check_choices_in_use(field)
     else:
         keys = set(CustomField.objects.in_project(field.project).values_list("key", flat=True))

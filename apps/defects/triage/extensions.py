@@ -3,13 +3,16 @@ from typing import Any
 from django.apps import AppConfig
 from django.db import connections
 from django.db.backends.signals import connection_created
-from django.db.models.signals import post_migrate
+from django.db.models.signals import post_migrate, pre_save
 from django.dispatch import receiver
 from django.http import HttpRequest
 
 from apps.core.registry import panel
 from apps.defects import word_index
-from apps.defects.models import Defect
+from apps.defects.custom.filters import condition_for
+from apps.defects.models import CustomField, Defect, Label
+from apps.defects.signals import choice_renamed
+from apps.defects.triage.services import follow_renaming
 from apps.defects.triage.visits import ListVisit
 from apps.projects.models import Project
 
@@ -23,6 +26,19 @@ def prepare_for_indexing(connection: Any, **kwargs: Any) -> None:
 def build_word_index(app_config: AppConfig, using: str, **kwargs: Any) -> None:
     if app_config.label == "defects":
         word_index.build_if_missing(connections[using])
+
+
+@receiver(pre_save, sender=Label)
+def follow_label(instance: Label, raw: bool, **kwargs: Any) -> None:
+    if instance.pk and not raw:
+        stored = Label.objects.filter(pk=instance.pk).exclude(name=instance.name).first()
+        if stored:
+            follow_renaming(instance.project_id, "label", stored.name, instance.name)
+
+
+@receiver(choice_renamed)
+def follow_choice(field: CustomField, old: str, new: str, **kwargs: Any) -> None:
+    follow_renaming(field.project_id, "custom", condition_for(field, old), condition_for(field, new))
 
 
 @panel("head", "triage/assets.html", remembered=True)

@@ -32,6 +32,16 @@ def delete_view(view: SavedView, user: User) -> None:
     view.delete()
 
 
+def follow_renaming(project_id: int, parameter: str, old: str, new: str) -> None:
+    """For the parameters that hold a name and not an id."""
+    for view in SavedView.objects.filter(project=project_id, query__contains=f"{parameter}="):
+        query = QueryDict(view.query, mutable=True)
+        query.setlist(parameter, [new if value == old else value for value in query.getlist(parameter)])
+        renamed = canonical(query.urlencode())
+        if renamed != view.query and len(renamed) <= MAX_QUERY_LENGTH:
+            SavedView.objects.filter(pk=view.pk).update(query=renamed)
+
+
 def require_owner(view: SavedView, user: User) -> None:
     if not view.may_change(user):
         raise PermissionDenied("Only its owner or a manager can change a shared view.")

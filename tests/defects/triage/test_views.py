@@ -43,6 +43,21 @@ def test_without_dates_the_lowest_version_is_due_first_unless_old_versions_aboun
     assert "Blocking 4.0.0" in tabs(member)
 
 
+def test_a_saved_view_follows_a_renamed_label_and_choice(cast, member, api):
+    manager, root = api(cast.manager), "/api/v1/projects/apollo"
+    sent = {"name": "Browser", "kind": "choice", "choices": ["Edge", "Opera"]}
+    field = manager.post(f"{root}/defect-fields/", sent).json()
+    label = labels_named(cast.project, ["ui"])[0]
+    manager.post(f"{root}/defects/", {"title": "A", "labels": ["ui"], "custom_fields": {"browser": "Edge"}})
+    make_defect(cast.project, labels=[label])
+    manager.post(VIEWS, {"name": "Ours", "query": "label=ui&custom=browser:Edge", "shared": True})
+    label.name = "look & feel"
+    label.save()
+    sent = {"choices": ["MS Edge", "Opera"], "renamed_choices": {"Edge": "MS Edge"}}
+    assert manager.patch(f"{root}/defect-fields/{field['id']}/", sent).status_code == 200
+    assert listed(member.get(tabs(member)["Ours"])) == [1]
+
+
 def test_blocking_agrees_with_the_readiness_of_the_next_release(cast, member, api):
     project = cast.project
     first = project.releases.create(name="1.0", planned_on=date(2099, 1, 1))
