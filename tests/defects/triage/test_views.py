@@ -49,7 +49,7 @@ def test_a_saved_view_follows_a_renamed_label_and_choice(cast, member, api):
     field = manager.post(f"{root}/defect-fields/", sent).json()
     label = labels_named(cast.project, ["ui"])[0]
     manager.post(f"{root}/defects/", {"title": "A", "labels": ["ui"], "custom_fields": {"browser": "Edge"}})
-    make_defect(cast.project, labels=[label])
+    manager.post(f"{root}/defects/", {"title": "B", "labels": ["ui"]})
     manager.post(VIEWS, {"name": "Ours", "query": "label=ui&custom=browser:Edge", "shared": True})
     label.name = "look & feel"
     label.save()
