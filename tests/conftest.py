@@ -1,5 +1,6 @@
 """Fixtures for every test: the cast, their clients, jobs, reference data and a real server."""
 
+import gc
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,6 +32,10 @@ hypothesis_settings.register_profile(
 hypothesis_settings.load_profile("seeded")
 
 PASSWORD = "correct horse battery"
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection would walk all that has been imported
 
 
 @dataclass

@@ -222,7 +222,7 @@ def pytest_collection_modifyitems(config, items):
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("services")])
         items[:] = [item for item in items if not item.get_closest_marker("services")]
     for item in items:
-        if {"site", "installation"} & set(item.fixturenames):
+        if {"site", "installation", "sqlite_installation"} & set(item.fixturenames):
             item.add_marker(pytest.mark.processes)
         stores = {"installation", "db", "transactional_db"} & set(item.fixturenames)
         if (stores or item.get_closest_marker("django_db")) and not item.get_closest_marker("once"):

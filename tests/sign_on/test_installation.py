@@ -50,6 +50,7 @@ def test_a_new_person_signs_on_and_their_link_survives_a_backup_with_sign_on_off
 
 
 @pytest.mark.once
+@pytest.mark.processes
 @pytest.mark.parametrize(
     ("environment", "missing"),
     [
@@ -58,5 +59,7 @@ def test_a_new_person_signs_on_and_their_link_survives_a_backup_with_sign_on_off
     ],
 )
 def test_settings_with_which_nobody_could_sign_on_stop_the_start(tmp_path, environment, missing):
-    outcome = Installation(tmp_path, embedded=True, **environment).run("token", "admin")
+    installation = Installation(tmp_path, embedded=True, **environment)
+    installation.may_skip_migrating = False
+    outcome = installation.run("token", "admin")
     assert outcome.returncode == 2 and missing in outcome.stderr
