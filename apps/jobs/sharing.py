@@ -26,6 +26,7 @@ def spread(run: JobRun, kind: str, names: Sequence[str], arguments: Any, step: s
     """Each part's outcome by name. Arguments and outcomes go through JSON wherever a part is done, so the
     result does not depend on how many workers there are."""
     with transaction.atomic():
+        run.confirm()  # which also keeps its row from being deleted meanwhile
         Batch.objects.filter(job=run.job).delete()  # left by a worker that died
         batch = Batch.objects.create(job=run.job, kind=kind, arguments=json.dumps(arguments))
         Part.objects.bulk_create(Part(batch=batch, name=name) for name in names)
