@@ -17,7 +17,11 @@ add_step(
         30,
         "Record your testing",
         "Time tested, against the failures found, shows whether reliability grows. With only a tracker, skip this.",
-        {"Log a run": "testruns:add", "Add reports from CI": "testruns:reports"},
+        {
+            "Log a run": "testruns:add",
+            "Add reports from CI": "testruns:reports",
+            "Add failure data": "reliability:add",
+        },
         lambda project: TestRun.objects.in_project(project).exists(),
     )
 )

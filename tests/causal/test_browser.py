@@ -104,7 +104,7 @@ def test_from_a_pareto_bar_to_a_verdict(open_page, client):
     page.get_by_label("Found until").fill(str(days_ago(60)))
     page.get_by_role("button", name="Apply").click()
     expect(page.get_by_role("region", name="The answer")).to_contain_text("of the 22 defects")
-    expect(page.get_by_label("Found until")).to_have_value(str(days_ago(60)))
+    expect(page.get_by_role("link", name=f"Remove Found until: {days_ago(60)}")).to_be_visible()
     page.get_by_role("button", name="Analyse Interface").click()
 
     expect(page.get_by_label("Level 1 cause of Process")).to_be_focused()

@@ -12,6 +12,7 @@ def test_logging_a_defect_changes_the_analysis(open_page):
     page.goto("/projects/live-logs/releases/new/")
     page.get_by_label("Name", exact=True).fill("1.0")
     page.keyboard.press("Enter")
+    page.get_by_role("link", name="Tests", exact=True).click()
     page.get_by_role("link", name="Log a run").click()
     page.get_by_label("Date", exact=True).fill(f"{datetime.now(UTC) - timedelta(1):%Y-%m-%d}")
     page.get_by_label("Amount of testing").fill("6")
@@ -30,7 +31,7 @@ def test_logging_a_defect_changes_the_analysis(open_page):
 
     page.goto("/projects/live-logs/defects/new/")
     page.get_by_label("Title").fill("A refund is paid twice")
-    page.get_by_label("Release", exact=True).select_option(label="1.0")
+    page.get_by_label("Found in release").select_option(label="1.0")
     with page.expect_navigation():
         page.get_by_label("Title").press("Enter")
 
