@@ -122,7 +122,8 @@ def main() -> None:
         from apps.defects.importing.reading.options import Options
         from apps.defects.importing.services import start_import
         from apps.projects.models import Project
-        from apps.projects.services import create_project, delete_project, stage_upload
+        from apps.projects.purging import purge
+        from apps.projects.services import create_project, stage_upload
 
         user = User.objects.filter(is_superuser=True).earliest("pk")
         project = create_project(Project(slug=f"benchmark-{uuid.uuid4().hex[:8]}", name="Benchmark"), None)
@@ -148,7 +149,8 @@ def main() -> None:
             worker.terminate()
             worker.wait()
         if os.environ.get("DATABASE_URL"):
-            delete_project(project)
+            for _ in purge(project):  # no worker is left to do it
+                pass
 
 
 if __name__ == "__main__":
